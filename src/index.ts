@@ -1,5 +1,5 @@
 import * as library from "./library.js";
-import { addExternalSource, LIBRARY } from "./loader/externals.js";
+import { addExternalSource, LIBRARY } from "./packages/externals.js";
 
 // Our own classes travel by name, even from code that the loader never saw.
 addExternalSource(library, () => LIBRARY);

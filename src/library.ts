@@ -32,6 +32,6 @@ export { type PerWorker, perWorker } from "./rdd/shared/per-worker.js";
 export { SparkConf } from "./rdd/spark-conf.js";
 export { SparkContext } from "./rdd/spark-context.js";
 export { StorageLevel } from "./rdd/storage-level.js";
+export { ValueMap } from "./tables/value-map.js";
 export type { PartitionIterator } from "./task/partition-iterator.js";
 export { TaskContext } from "./task/task-context.js";
-export { ValueMap } from "./values/value-map.js";

@@ -1,3 +1,4 @@
+import { driverTypes } from "../closures/identities.js";
 import { errorCode, UsageError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
 import { detectFormat } from "../io/formats/detect.js";
@@ -6,7 +7,6 @@ import { loadReader, type ReaderName } from "../io/formats/registry.js";
 import { planInput } from "../io/plan-input.js";
 import type { FileSplit } from "../io/splits.js";
 import { sliceOf } from "../lineage/primitives.js";
-import { driverTypes } from "../loader/pack/identities.js";
 import {
   type ExplainedFile,
   renderSlices,

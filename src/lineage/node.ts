@@ -1,5 +1,5 @@
+import type { Root } from "../closures/trail.js";
 import type { IoContext } from "../io/context.js";
-import type { Root } from "../loader/pack/trail.js";
 import type { Aggregator, Label, Placement, Sink, Source, Work } from "../plan/plan.js";
 import type { Settings } from "../settings/settings.js";
 

@@ -1,5 +1,5 @@
 // The few kinds of node on which every operation is written.
-import type { Root } from "../loader/pack/trail.js";
+import type { Root } from "../closures/trail.js";
 import type { Aggregator, Label, Placement, Work } from "../plan/plan.js";
 import { type Layout, Node, type Partitioner, type Planner, uniqueId } from "./node.js";
 

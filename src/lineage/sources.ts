@@ -1,4 +1,4 @@
-import { driverTypes } from "../loader/pack/identities.js";
+import { driverTypes } from "../closures/identities.js";
 import type { Label } from "../plan/plan.js";
 import { encodeRecords } from "../values/encoding/encode.js";
 import type { AnyFunction } from "../values/encoding/format.js";

@@ -1,7 +1,7 @@
 import { isBuiltin } from "node:module";
+import { addExternalSource, LIBRARY } from "../packages/externals.js";
 import { revival } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
-import { addExternalSource, LIBRARY } from "./externals.js";
 import { type ModuleInfo, methodMarker } from "./module-info.js";
 import { type CaptureReader, type SourceFile, Stamp, stampMembers, unstampedMembers } from "./origin.js";
 import { type Evaluator, openPrivates } from "./privates.js";

@@ -1,8 +1,8 @@
 // Checks of what the user passed, made at the call, where the line is known.
 import { types } from "node:util";
+import type { Root } from "../closures/trail.js";
 import { JobError } from "../errors.js";
 import { ship } from "../lineage/node.js";
-import type { Root } from "../loader/pack/trail.js";
 import type { Label } from "../plan/plan.js";
 import { tooManyPartitions } from "../scheduler/action.js";
 import { type Settings, setting } from "../settings/settings.js";

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
+import { DRIVER_ONLY } from "../closures/bundle.js";
 import { fileSystemOf } from "../io/file-systems/registry.js";
 import { siteSettings } from "../io/hadoop-site.js";
 import type { Node } from "../lineage/node.js";
-import { DRIVER_ONLY } from "../loader/pack/bundle.js";
 import { callSite } from "../loader/sites.js";
 import type { Label } from "../plan/plan.js";
 import { Engine } from "../scheduler/engine.js";

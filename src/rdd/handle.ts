@@ -1,6 +1,6 @@
+import type { Root } from "../closures/trail.js";
 import { JobError } from "../errors.js";
 import type { Node } from "../lineage/node.js";
-import type { Root } from "../loader/pack/trail.js";
 import { callSite } from "../loader/sites.js";
 import type { Label } from "../plan/plan.js";
 import type { Action } from "../scheduler/action.js";

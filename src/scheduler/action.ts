@@ -1,5 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { getHeapStatistics } from "node:v8";
+import { driverTypes } from "../closures/identities.js";
+import type { Root } from "../closures/trail.js";
 import { JobError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
 import { fileSystemOf } from "../io/file-systems/registry.js";
@@ -9,8 +11,6 @@ import { checkOptionNames } from "../io/plan-input.js";
 import { fileNode } from "../lineage/file-node.js";
 import { ancestry, type Node, type Planner, ship, unprepared } from "../lineage/node.js";
 import { spooledNode } from "../lineage/primitives.js";
-import { driverTypes } from "../loader/pack/identities.js";
-import type { Root } from "../loader/pack/trail.js";
 import { type Label, partName, type Sink } from "../plan/plan.js";
 import { resultLimit, resultTooLarge } from "../settings/memory.js";
 import { type Settings, setting } from "../settings/settings.js";

@@ -1,6 +1,6 @@
 import type { Attempt } from "../backend/backend.js";
+import { mapWorkerStack } from "../closures/worker-code.js";
 import { formatSite, InputError, JobError, RddError, UsageError } from "../errors.js";
-import { mapWorkerStack } from "../loader/pack/worker-code.js";
 import { userFrames } from "../loader/sites.js";
 import type { TaskFailure, Thrown } from "../plan/outcome.js";
 import type { Label } from "../plan/plan.js";

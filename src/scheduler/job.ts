@@ -1,10 +1,10 @@
 import { setMaxListeners } from "node:events";
 import { serialize } from "node:v8";
 import { type Attempt, type Backend, ShuffleLost, type StageRequest, TaskFailed } from "../backend/backend.js";
+import { driverTypes } from "../closures/identities.js";
 import { errorMessage, formatSite, RddError } from "../errors.js";
 import { type Node, type Shuffle, uniqueId } from "../lineage/node.js";
 import { type PlannedTask, planTask } from "../lineage/task-plan.js";
-import { driverTypes } from "../loader/pack/identities.js";
 import type { TaskSuccess } from "../plan/outcome.js";
 import type { Label, Sink, StagePlan } from "../plan/plan.js";
 import type { Settings } from "../settings/settings.js";

@@ -1,7 +1,7 @@
 import type { Blob } from "../backend/backend.js";
+import { type Packed, pack } from "../closures/pack.js";
+import type { Root } from "../closures/trail.js";
 import { uniqueId } from "../lineage/node.js";
-import { type Packed, pack } from "../loader/pack/pack.js";
-import type { Root } from "../loader/pack/trail.js";
 import type { AnyFunction } from "../values/encoding/format.js";
 
 /** What the scheduler must do for an object that sent an envoy to the tasks. */

@@ -1,5 +1,5 @@
 import type { Pairs } from "../chunks.js";
-import { KeyIndex } from "../values/key-index.js";
+import { KeyIndex } from "../tables/key-index.js";
 import { estimateSize, meanSize } from "../values/size.js";
 import { identityOrder, orderByHash } from "./radix-sort.js";
 import { inOrder } from "./runs.js";

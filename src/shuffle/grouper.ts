@@ -1,6 +1,6 @@
 import type { Pairs } from "../chunks.js";
+import { KeyIndex } from "../tables/key-index.js";
 import { formatBytes } from "../units.js";
-import { KeyIndex } from "../values/key-index.js";
 import { meanSize } from "../values/size.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";

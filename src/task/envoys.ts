@@ -1,6 +1,6 @@
 // The task's side of what lives on the driver.
-import type { Bundle, Envoy } from "../loader/pack/bundle.js";
-import { Unpacker } from "../loader/pack/unpack.js";
+import type { Bundle, Envoy } from "../closures/bundle.js";
+import { Unpacker } from "../closures/unpack.js";
 
 /** Kept for the life of the worker. */
 const perWorkerValues = new Map<number, unknown>();

@@ -1,6 +1,6 @@
 import { deserialize } from "node:v8";
-import type { Bundle } from "../loader/pack/bundle.js";
-import { openBundle } from "../loader/pack/unpack.js";
+import type { Bundle } from "../closures/bundle.js";
+import { openBundle } from "../closures/unpack.js";
 import type { TaskFailure, TaskOutcome, TaskSuccess } from "../plan/outcome.js";
 import type { StagePlan } from "../plan/plan.js";
 import { describeThrown } from "../plan/thrown.js";

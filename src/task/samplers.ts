@@ -1,8 +1,8 @@
 import type { Sampler } from "../plan/plan.js";
-import { XorShiftRandom } from "../values/random.js";
+import { XorShiftRandom } from "../summaries/random.js";
+import { ValueMap } from "../tables/value-map.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
-import { ValueMap } from "../values/value-map.js";
 import type { Task } from "./task.js";
 
 /** How many times the next record is kept. It is given the record's key only when sampling by key. */

@@ -1,8 +1,8 @@
 import type { Stream } from "../chunks.js";
+import type { Bundle } from "../closures/bundle.js";
+import { Unpacker, workerTypes } from "../closures/unpack.js";
 import { JobError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
-import type { Bundle } from "../loader/pack/bundle.js";
-import { Unpacker, workerTypes } from "../loader/pack/unpack.js";
 import type { TaskMetrics } from "../plan/outcome.js";
 import type { Label, Merge, Ref, StagePlan, TaskPlan } from "../plan/plan.js";
 import { setting } from "../settings/settings.js";

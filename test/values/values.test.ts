@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { sortedOrder } from "../../src/shuffle/sort-keys.js";
+import { KeyIndex } from "../../src/tables/key-index.js";
 import { copy } from "../../src/values/copy.js";
 import { decodeRecords } from "../../src/values/encoding/decode.js";
 import { encodeRecords } from "../../src/values/encoding/encode.js";
 import { equal } from "../../src/values/equality.js";
 import { jvmHash } from "../../src/values/jvm-hash.js";
-import { KeyIndex } from "../../src/values/key-index.js";
 import { compare } from "../../src/values/order.js";
 import { toText } from "../../src/values/text.js";
 import { valueHash } from "../../src/values/value-hash.js";

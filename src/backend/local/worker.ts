@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { getEnvironmentData } from "node:worker_threads";
 import { collectGarbage } from "../../collect-garbage.js";
 import { onDisk } from "../../io/file-systems/local.js";
-import { moduleLocator } from "../../loader/externals.js";
+import { moduleLocator } from "../../packages/externals.js";
 import type { MemoryPlan } from "../../settings/memory.js";
 import { BlockFileReader, BlockFileWriter } from "../../shuffle/block-file.js";
 import type { CachedPartition, TaskCache, TaskHost } from "../../task/host.js";

@@ -6,8 +6,8 @@ import { fileURLToPath } from "node:url";
 import { deserialize } from "node:v8";
 import type { BuildFailure, Metafile } from "esbuild";
 import { create } from "tar";
+import type { Bundle } from "../../closures/bundle.js";
 import { errorMessage, JobError } from "../../errors.js";
-import type { Bundle } from "../../loader/pack/bundle.js";
 import { displayPath } from "../../loader/sites.js";
 import { DIST_URL } from "../../paths.js";
 

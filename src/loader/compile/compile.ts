@@ -1,34 +1,10 @@
 import { fileURLToPath } from "node:url";
 import { decode, encode } from "@jridgewell/sourcemap-codec";
 import { applyEdits, lineStarts, sortEdits } from "../edits.js";
-import { type Edit, type ModuleInfo, REGISTRY_KEY, type WorkerEdit } from "../module-info.js";
-import { rewriter } from "../rewrites/passes.js";
+import { type Edit, type ModuleInfo, REGISTRY_KEY } from "../module-info.js";
+import { type Analysis, analyse } from "./analyse.js";
 import { lowerSyntax, type PlainCode, stripTypes } from "./strip-types.js";
 import { Tree } from "./tree.js";
-import { UnitFinder } from "./units.js";
-
-interface Analysis {
-  readonly tree: Tree;
-  readonly info: ModuleInfo;
-}
-
-function analyse({ code, mappings }: PlainCode): Analysis {
-  const tree = new Tree(code);
-  const finder = new UnitFinder(tree);
-  tree.walk([(node, path) => finder.visit(node, path), rewriter(tree)]);
-  // Units know their edits by position in the list, so each position is renumbered for the shorter list.
-  const edits: WorkerEdit[] = [];
-  const positions = tree.edits.map((edit) =>
-    edit.when === "driver" ? edits.length : edits.push(edit as WorkerEdit) - 1,
-  );
-  for (const unit of finder.units) for (const i of [0, 1]) unit.edits[i] = positions[unit.edits[i]] ?? edits.length;
-  for (const [i, unit] of finder.units.entries()) {
-    const isInnermost = !(finder.units[i + 1]?.start < unit.end);
-    unit.endsInSplit =
-      (isInnermost && edits.slice(...unit.edits).some(({ text }) => text === "$rddSplitResult(")) || undefined;
-  }
-  return { tree, info: { code, mappings, units: finder.units, edits } };
-}
 
 function analyseFile(source: string, path: string): Analysis {
   const plain = stripTypes(source, path);

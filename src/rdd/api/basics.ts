@@ -1,7 +1,7 @@
+import { DRIVER_ONLY } from "../../closures/bundle.js";
 import { JobError } from "../../errors.js";
 import { Node, type Partition, type Partitioner } from "../../lineage/node.js";
 import { planTask } from "../../lineage/task-plan.js";
-import { DRIVER_ONLY } from "../../loader/pack/bundle.js";
 import { callSite } from "../../loader/sites.js";
 import type { PartitionIterator } from "../../task/partition-iterator.js";
 import { running, type TaskContext } from "../../task/task-context.js";

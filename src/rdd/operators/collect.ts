@@ -4,9 +4,9 @@ import { type Node, ship } from "../../lineage/node.js";
 import { stepNode } from "../../lineage/primitives.js";
 import type { Label } from "../../plan/plan.js";
 import type { Action } from "../../scheduler/action.js";
+import { Smallest } from "../../summaries/smallest.js";
+import { ValueMap } from "../../tables/value-map.js";
 import { type Comparator, compare } from "../../values/order.js";
-import { Smallest } from "../../values/smallest.js";
-import { ValueMap } from "../../values/value-map.js";
 import { callback, wholeNumber } from "../arguments.js";
 import type { Call } from "../handle.js";
 

@@ -1,7 +1,8 @@
 // Keyed aggregation, all on combineByKey.
+
+import type { Root } from "../../closures/trail.js";
 import { type Node, type Partitioner, ship } from "../../lineage/node.js";
 import { stepNode } from "../../lineage/primitives.js";
-import type { Root } from "../../loader/pack/trail.js";
 import type { Aggregator, Label } from "../../plan/plan.js";
 import { copy } from "../../values/copy.js";
 import { callback } from "../arguments.js";

@@ -1,6 +1,6 @@
 import { JobError } from "../../errors.js";
 import type { Action } from "../../scheduler/action.js";
-import { type Moments, mergeMoments, noMoments } from "../../values/statistics.js";
+import { type Moments, mergeMoments, noMoments } from "../../summaries/statistics.js";
 import { badArgument, wholeNumber } from "../arguments.js";
 import type { Call } from "../handle.js";
 import { folded } from "./reduce.js";

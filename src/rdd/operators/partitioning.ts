@@ -1,8 +1,9 @@
 // Choosing a partitioner, and moving pairs to it unless they are there already.
+
+import { driverTypes } from "../../closures/identities.js";
+import type { Root } from "../../closures/trail.js";
 import { type Node, type Partitioner, ship } from "../../lineage/node.js";
 import { deferredNode, type ShuffleOptions, shuffleNode } from "../../lineage/primitives.js";
-import { driverTypes } from "../../loader/pack/identities.js";
-import type { Root } from "../../loader/pack/trail.js";
 import type { Label, Placement } from "../../plan/plan.js";
 import { type Settings, setting } from "../../settings/settings.js";
 import { encodeRecords } from "../../values/encoding/encode.js";

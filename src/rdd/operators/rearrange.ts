@@ -1,10 +1,11 @@
 // Operations that make partitions out of other partitions.
+
+import type { Root } from "../../closures/trail.js";
 import { JobError } from "../../errors.js";
 import { type Layout, Node } from "../../lineage/node.js";
 import { shuffleNode, sliceOf, stepNode } from "../../lineage/primitives.js";
-import type { Root } from "../../loader/pack/trail.js";
 import type { Label, Source } from "../../plan/plan.js";
-import { XorShiftRandom } from "../../values/random.js";
+import { XorShiftRandom } from "../../summaries/random.js";
 import { flag, partitionCount } from "../arguments.js";
 import type { Call } from "../handle.js";
 import { samePartitioner } from "../partitioners.js";

@@ -1,11 +1,12 @@
 // Actions that fold each partition in its task, and the results on the driver, in partition order.
+
+import type { Root } from "../../closures/trail.js";
 import { type Node, ship } from "../../lineage/node.js";
 import { stepNode } from "../../lineage/primitives.js";
-import type { Root } from "../../loader/pack/trail.js";
 import type { Aggregator, Folder } from "../../plan/plan.js";
 import type { Action } from "../../scheduler/action.js";
+import { estimateDistinct, mergeSketches } from "../../summaries/hyper-log-log.js";
 import { copy } from "../../values/copy.js";
-import { estimateDistinct, mergeSketches } from "../../values/hyper-log-log.js";
 import { awaitedCallback, badArgument, callback, wholeNumber } from "../arguments.js";
 import type { Call } from "../handle.js";
 import { HashPartitioner } from "../partitioners.js";

@@ -1,8 +1,8 @@
+import type { Root } from "../../closures/trail.js";
 import { type Node, ship } from "../../lineage/node.js";
 import { stepNode } from "../../lineage/primitives.js";
-import type { Root } from "../../loader/pack/trail.js";
 import type { Label, Sampler } from "../../plan/plan.js";
-import { JavaRandom } from "../../values/random.js";
+import { JavaRandom } from "../../summaries/random.js";
 import { badArgument, flag, seedOf, wholeNumber } from "../arguments.js";
 import type { Call } from "../handle.js";
 

@@ -1,6 +1,6 @@
+import { ENVOY, type Envoy } from "../../closures/bundle.js";
 import { JobError } from "../../errors.js";
 import { uniqueId } from "../../lineage/node.js";
-import { ENVOY, type Envoy } from "../../loader/pack/bundle.js";
 import { presences } from "../../scheduler/shipment.js";
 import { preview } from "../../values/text.js";
 

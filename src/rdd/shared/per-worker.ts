@@ -1,5 +1,5 @@
+import { ENVOY, type Envoy } from "../../closures/bundle.js";
 import { uniqueId } from "../../lineage/node.js";
-import { ENVOY, type Envoy } from "../../loader/pack/bundle.js";
 import { callSite } from "../../loader/sites.js";
 import { badArgument } from "../arguments.js";
 

@@ -1,8 +1,8 @@
+import { driverTypes } from "../../closures/identities.js";
 import { codecOfPath } from "../../io/codecs/registry.js";
 import type { IoContext } from "../../io/context.js";
 import { loadReader } from "../../io/formats/registry.js";
 import type { FileSplit } from "../../io/splits.js";
-import { driverTypes } from "../../loader/pack/identities.js";
 import type { FileSource, TaskInfo } from "../../scheduler/events.js";
 import type { Settings } from "../../settings/settings.js";
 import type { InputFile, InputSplit, LineStarts, PageEvent } from "./entries.js";

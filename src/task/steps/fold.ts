@@ -1,11 +1,11 @@
 import type { Folder, Label } from "../../plan/plan.js";
+import { addToSketch } from "../../summaries/hyper-log-log.js";
+import { XorShiftRandom } from "../../summaries/random.js";
+import { Smallest } from "../../summaries/smallest.js";
+import { addToMoments, bucketOf, noMoments } from "../../summaries/statistics.js";
 import { copy } from "../../values/copy.js";
-import { addToSketch } from "../../values/hyper-log-log.js";
 import { type Comparator, compare } from "../../values/order.js";
-import { XorShiftRandom } from "../../values/random.js";
 import { detach } from "../../values/size.js";
-import { Smallest } from "../../values/smallest.js";
-import { addToMoments, bucketOf, noMoments } from "../../values/statistics.js";
 import type { Feed } from "../feed.js";
 import type { Current, LoopBuilder } from "../loop/loop-builder.js";
 import type { Task } from "../task.js";

@@ -1,9 +1,9 @@
 // A file holds only the names of classes, never code.
 import { InputError } from "../../../errors.js";
+import { ValueMap } from "../../../tables/value-map.js";
 import type { AnyFunction, TypeTable } from "../../../values/encoding/format.js";
 import { preview } from "../../../values/text.js";
 import { ValueError } from "../../../values/value-error.js";
-import { ValueMap } from "../../../values/value-map.js";
 
 /** Ours, which a job holds without ever naming them. */
 const OWN_CLASSES: readonly AnyFunction[] = [ValueMap];

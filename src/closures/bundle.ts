@@ -1,6 +1,6 @@
-import type { ExternalName } from "../externals.js";
-import type { PrivateNames } from "../module-info.js";
-import type { MemberSlot } from "../origin.js";
+import type { PrivateNames } from "../loader/module-info.js";
+import type { MemberSlot } from "../loader/origin.js";
+import type { ExternalName } from "../packages/externals.js";
 
 /** A primitive as it is, or the index of an entry in a one-item array. */
 export type Slot = string | number | boolean | bigint | null | undefined | [number];

@@ -1,7 +1,7 @@
-import { equal } from "./equality.js";
+import { equal } from "../values/equality.js";
+import { detach, meanSize } from "../values/size.js";
+import { valueHash } from "../values/value-hash.js";
 import { FlatKeys } from "./flat-keys.js";
-import { detach, meanSize } from "./size.js";
-import { valueHash } from "./value-hash.js";
 
 const SCRAMBLE = 0x9e3779b1 | 0;
 /** Whole numbers from 0 up to this, such as ids, index an array directly. */

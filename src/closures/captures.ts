@@ -1,6 +1,6 @@
-import { formatSite, JobError } from "../../errors.js";
-import { type Capture, PSEUDO, type Unit } from "../module-info.js";
-import type { Origin, SourceFile } from "../origin.js";
+import { formatSite, JobError } from "../errors.js";
+import { type Capture, PSEUDO, type Unit } from "../loader/module-info.js";
+import type { Origin, SourceFile } from "../loader/origin.js";
 import { DRIVER_ONLY, type Entry, type FunctionEntry, type Slot } from "./bundle.js";
 import type { Trail } from "./trail.js";
 import { siteOf, workerCode } from "./worker-code.js";

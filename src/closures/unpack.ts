@@ -1,9 +1,9 @@
 import { deserialize } from "node:v8";
-import { JobError } from "../../errors.js";
-import { anatomyOfPrototype, setOwn } from "../../values/anatomy.js";
-import { decodeRecords } from "../../values/encoding/decode.js";
-import type { AnyFunction, TypeTable } from "../../values/encoding/format.js";
-import { type ExternalName, importExternal, resolveExternal } from "../externals.js";
+import { JobError } from "../errors.js";
+import { type ExternalName, importExternal, resolveExternal } from "../packages/externals.js";
+import { anatomyOfPrototype, setOwn } from "../values/anatomy.js";
+import { decodeRecords } from "../values/encoding/decode.js";
+import type { AnyFunction, TypeTable } from "../values/encoding/format.js";
 import type { Bundle, Entry, Envoy, FunctionEntry, Properties, Slot, Slots } from "./bundle.js";
 import { typeTable } from "./identities.js";
 import { declaredMember, instantiate } from "./instantiate.js";

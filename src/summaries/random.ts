@@ -1,4 +1,4 @@
-import { murmurFinish, murmurMix } from "./murmur.js";
+import { murmurFinish, murmurMix } from "../values/murmur.js";
 
 export type Seed = number | bigint;
 

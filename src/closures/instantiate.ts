@@ -1,10 +1,10 @@
-import { type PrivateFields, revival } from "../../values/anatomy.js";
-import type { AnyFunction } from "../../values/encoding/format.js";
-import { addExternalSource, moduleLocator } from "../externals.js";
-import { installLoader } from "../install.js";
-import { type Evaluator, openPrivates } from "../privates.js";
-import { onBehalfOf } from "../resolve.js";
-import { cutInstead, cutters, INTRINSICS, noteNeedle } from "../rewrites/intrinsics.js";
+import { installLoader } from "../loader/install.js";
+import { type Evaluator, openPrivates } from "../loader/privates.js";
+import { onBehalfOf } from "../loader/resolve.js";
+import { cutInstead, cutters, INTRINSICS, noteNeedle } from "../loader/rewrites/intrinsics.js";
+import { addExternalSource, moduleLocator } from "../packages/externals.js";
+import { type PrivateFields, revival } from "../values/anatomy.js";
+import type { AnyFunction } from "../values/encoding/format.js";
 import type { FunctionEntry } from "./bundle.js";
 
 /** A worker's copy of one of the user's functions. */

@@ -1,8 +1,8 @@
-import { anatomyOf, isPlainArray } from "../../values/anatomy.js";
-import { encodeRecords } from "../../values/encoding/encode.js";
-import type { AnyFunction } from "../../values/encoding/format.js";
-import { externalNameOf } from "../externals.js";
-import { Stamp } from "../origin.js";
+import { Stamp } from "../loader/origin.js";
+import { externalNameOf } from "../packages/externals.js";
+import { anatomyOf, isPlainArray } from "../values/anatomy.js";
+import { encodeRecords } from "../values/encoding/encode.js";
+import type { AnyFunction } from "../values/encoding/format.js";
 import { type Bulk, DRIVER_ONLY, ENVOY, type Slot } from "./bundle.js";
 import { uidOf } from "./identities.js";
 

@@ -1,10 +1,10 @@
 import { decode } from "@jridgewell/sourcemap-codec";
-import type { Site } from "../../errors.js";
-import { applyEdits, lineStarts, originalOffset, sortEdits } from "../edits.js";
-import { type Capture, type Edit, PSEUDO } from "../module-info.js";
-import type { SourceFile } from "../origin.js";
-import { INTRINSICS, MAP_SITE } from "../rewrites/intrinsics.js";
-import { displayPath } from "../sites.js";
+import type { Site } from "../errors.js";
+import { applyEdits, lineStarts, originalOffset, sortEdits } from "../loader/edits.js";
+import { type Capture, type Edit, PSEUDO } from "../loader/module-info.js";
+import type { SourceFile } from "../loader/origin.js";
+import { INTRINSICS, MAP_SITE } from "../loader/rewrites/intrinsics.js";
+import { displayPath } from "../loader/sites.js";
 
 /** How each of a unit's captures reaches the worker. */
 export interface Bindings {

@@ -1,4 +1,4 @@
-import type { Comparator } from "./order.js";
+import type { Comparator } from "../values/order.js";
 
 /** Keeps the `count` smallest of the items that it is offered. Of equal ones it keeps the first. */
 export class Smallest<T> {

@@ -1,10 +1,10 @@
 import { types } from "node:util";
 import { serialize } from "node:v8";
-import { anatomyOf, isPlainArray } from "../../values/anatomy.js";
-import type { AnyFunction } from "../../values/encoding/format.js";
-import { type ExternalName, externalNameOf, LIBRARY, requiredNameOf } from "../externals.js";
-import { isLoaderInstalled } from "../install.js";
-import { type Origin, Stamp } from "../origin.js";
+import { isLoaderInstalled } from "../loader/install.js";
+import { type Origin, Stamp } from "../loader/origin.js";
+import { type ExternalName, externalNameOf, LIBRARY, requiredNameOf } from "../packages/externals.js";
+import { anatomyOf, isPlainArray } from "../values/anatomy.js";
+import type { AnyFunction } from "../values/encoding/format.js";
 import { BulkPacker, SharedWithBulk } from "./bulk.js";
 import {
   type Bundle,

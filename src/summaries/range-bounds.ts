@@ -1,4 +1,4 @@
-import { compare } from "./order.js";
+import { compare } from "../values/order.js";
 
 /** Keys sampled from one partition, each standing for `weight` records. */
 export interface KeySample {

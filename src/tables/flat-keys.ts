@@ -1,5 +1,5 @@
-import { ValueError } from "./value-error.js";
-import { Fnv, mix, numberHash } from "./value-hash.js";
+import { ValueError } from "../values/value-error.js";
+import { Fnv, mix, numberHash } from "../values/value-hash.js";
 
 /** The low bits of a value's first word. The other bits are its length. */
 enum Kind {

@@ -1,5 +1,5 @@
-import { murmurFinish } from "./murmur.js";
-import { valueHash } from "./value-hash.js";
+import { murmurFinish } from "../values/murmur.js";
+import { valueHash } from "../values/value-hash.js";
 
 // A HyperLogLog sketch is 2^precision registers, one byte each.
 

@@ -1,10 +1,7 @@
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { entryUrl } from "../../paths.js";
-import { anatomyOfPrototype } from "../../values/anatomy.js";
-import type { AnyFunction, TypeTable } from "../../values/encoding/format.js";
-import { holdsPromise, ValueError } from "../../values/value-error.js";
-import type { describeFunction } from "../compile/compile.js";
+import type { describeFunction } from "../loader/compile/compile.js";
+import { type Origin, Stamp, stampMembers } from "../loader/origin.js";
 import {
   type ExternalName,
   externalNameOf,
@@ -12,8 +9,11 @@ import {
   LIBRARY,
   requiredNameOf,
   resolveExternal,
-} from "../externals.js";
-import { type Origin, Stamp, stampMembers } from "../origin.js";
+} from "../packages/externals.js";
+import { entryUrl } from "../paths.js";
+import { anatomyOfPrototype } from "../values/anatomy.js";
+import type { AnyFunction, TypeTable } from "../values/encoding/format.js";
+import { holdsPromise, ValueError } from "../values/value-error.js";
 
 const uids = new WeakMap<AnyFunction, number>();
 const byUid = new Map<number, WeakRef<AnyFunction>>();

@@ -1,0 +1,29 @@
+import type { ModuleInfo, WorkerEdit } from "../module-info.js";
+import { rewriter } from "../rewrites/passes.js";
+import type { PlainCode } from "./strip-types.js";
+import { Tree } from "./tree.js";
+import { UnitFinder } from "./units.js";
+
+export interface Analysis {
+  readonly tree: Tree;
+  readonly info: ModuleInfo;
+}
+
+/** Parses plain JavaScript, and finds its functions, what they capture, and the edits for each copy of it. */
+export function analyse({ code, mappings }: PlainCode): Analysis {
+  const tree = new Tree(code);
+  const finder = new UnitFinder(tree);
+  tree.walk([(node, path) => finder.visit(node, path), rewriter(tree)]);
+  // Units know their edits by position in the list, so each position is renumbered for the shorter list.
+  const edits: WorkerEdit[] = [];
+  const positions = tree.edits.map((edit) =>
+    edit.when === "driver" ? edits.length : edits.push(edit as WorkerEdit) - 1,
+  );
+  for (const unit of finder.units) for (const i of [0, 1]) unit.edits[i] = positions[unit.edits[i]] ?? edits.length;
+  for (const [i, unit] of finder.units.entries()) {
+    const isInnermost = !(finder.units[i + 1]?.start < unit.end);
+    unit.endsInSplit =
+      (isInnermost && edits.slice(...unit.edits).some(({ text }) => text === "$rddSplitResult(")) || undefined;
+  }
+  return { tree, info: { code, mappings, units: finder.units, edits } };
+}
