@@ -1,8 +1,8 @@
 import * as library from "./library.js";
-import { addExternalSource, LIBRARY } from "./packages/externals.js";
+import { addModule, LIBRARY } from "./packages/externals.js";
 
 // Our own classes travel by name, even from code that the loader never saw.
-addExternalSource(library, () => LIBRARY);
+addModule(LIBRARY, library);
 
 export {
   CassandraInputFormat,

@@ -72,6 +72,8 @@ export interface StorageChange {
 export interface Backend {
   /** How many tasks run at once. */
   readonly parallelism: number;
+  /** Set if its workers have an environment of their own. */
+  readonly isRemote?: boolean;
   /** For a back end whose workers take time to come: blocks until they have, and gives `parallelism`. */
   awaitParallelism?(): number;
   /**

@@ -1,4 +1,4 @@
-import { driverTypes } from "../closures/identities.js";
+import { driverTypes } from "../closures/type-tables.js";
 import { errorCode, UsageError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
 import { detectFormat } from "../io/formats/detect.js";

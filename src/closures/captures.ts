@@ -1,9 +1,12 @@
 import { formatSite, JobError } from "../errors.js";
 import { type Capture, PSEUDO, type Unit } from "../loader/module-info.js";
-import type { Origin, SourceFile } from "../loader/origin.js";
-import { DRIVER_ONLY, type Entry, type FunctionEntry, type Slot } from "./bundle.js";
+import { type Origin, type SourceFile, Stamp } from "../loader/origin.js";
+import { siteOf } from "../loader/sites.js";
+import { ownValue } from "../values/properties.js";
+import { DRIVER_ONLY, type FunctionEntry, type Slot } from "./bundle.js";
+import type { Graph } from "./graph.js";
 import type { Trail } from "./trail.js";
-import { siteOf, workerCode } from "./worker-code.js";
+import { workerCode } from "./worker-code.js";
 
 type UnitOrigin = Extract<Origin, { kind: "unit" }>;
 
@@ -20,11 +23,6 @@ interface Closure {
   readonly entry: FunctionEntry;
   readonly unset: Capture[];
   readonly read: { capture: Capture; get: () => unknown; value: unknown; slot: Slot }[];
-}
-
-export interface Graph {
-  slotOf(value: unknown, trail: Trail): Slot;
-  add(entry: Entry): Slot;
 }
 
 /** Reads the free variables of the functions in one bundle. */
@@ -52,10 +50,11 @@ export class CaptureCollector {
       }
       const value = found instanceof Cell ? found.value : found;
       if (isCallback && capture.name !== PSEUDO.self) refuseDriverOnly(capture.name, value, trail);
+      const inner = { root: trail.root, parent: trail, variable: capture.name };
       const slot =
-        found instanceof Cell
-          ? found.slot
-          : this.#graph.slotOf(value, { root: trail.root, parent: trail, variable: capture.name });
+        capture.name === PSEUDO.meta
+          ? this.#graph.add({ kind: "meta", fields: value as { url: string } })
+          : this.#graph.slotOf(value, inner, capture.readDepth);
       if (set && !(found instanceof Cell)) {
         set(new Cell(value, this.#graph.add({ kind: "cell", value: slot })));
         this.#restorers.push(() => set(value));
@@ -72,6 +71,7 @@ export class CaptureCollector {
       const cellSlots: Slot[] = [];
       for (const { capture, get, slot } of read) {
         const current = capture.uses && get();
+        if (capture.change) entry.changes = [...(entry.changes ?? []), current instanceof Cell ? current.slot : slot];
         if (capture.name === PSEUDO.self) entry.self = slot;
         else if (capture.name === PSEUDO.args) entry.args = slot;
         else if (capture.name === PSEUDO.owner) entry.owner = slot;
@@ -92,6 +92,20 @@ export class CaptureCollector {
       code.set(text, entry.code);
     }
     return [...code.keys()];
+  }
+
+  /** Whether any of the functions may make a value with odd parts. */
+  areOdd(): boolean {
+    return this.#closures.some(({ origin: { file, unit } }) => {
+      const { start, end } = file.info.units[unit];
+      return file.info.oddities.some((position) => start <= position && position < end);
+    });
+  }
+
+  /** The text of all the functions. */
+  text(): string {
+    const units = new Map(this.#closures.map(({ origin: { file, unit } }) => [file.info.units[unit], file]));
+    return Array.from(units, ([{ start, end }, file]) => file.info.code.slice(start, end)).join("\n");
   }
 
   /** Puts the user's variables back. */
@@ -121,6 +135,30 @@ export class CaptureCollector {
       }),
     );
   }
+}
+
+/** Says so if a function is a field of the very object that it closes over, which a copy of that object cannot follow. */
+export function closureWarning(target: object, what: "record" | "zero value"): string | undefined {
+  const origin = Stamp.originOf(target);
+  const read = ([get]: [() => unknown, unknown?]): unknown => {
+    try {
+      const value = get();
+      return value instanceof Cell ? value.value : value;
+    } catch {
+      return undefined;
+    }
+  };
+  const closed = origin?.kind === "bound" ? origin.args : origin?.kind === "unit" ? origin.read().map(read) : [];
+  const keyIn = (holder: unknown): string | undefined =>
+    typeof holder === "object" && holder !== null && !Array.isArray(holder)
+      ? Object.keys(holder).find((key) => ownValue(holder, key) === target)
+      : undefined;
+  const key = closed.map(keyIn).find(Boolean);
+  return (
+    key &&
+    `The function \`${key}\` of a ${what} is a closure over the original, so it does not see changes to the copy that ` +
+      "a task works on. Make it a method, which takes its object from the call."
+  );
 }
 
 function isPlainData(value: unknown): boolean {

@@ -1,10 +1,12 @@
+import { isBuiltin } from "node:module";
 import { installLoader } from "../loader/install.js";
 import { type Evaluator, openPrivates } from "../loader/privates.js";
 import { onBehalfOf } from "../loader/resolve.js";
 import { cutInstead, cutters, INTRINSICS, noteNeedle } from "../loader/rewrites/intrinsics.js";
-import { addExternalSource, moduleLocator } from "../packages/externals.js";
+import { addModule, moduleLocator } from "../packages/externals.js";
 import { type PrivateFields, revival } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
+import { ownValue } from "../values/properties.js";
 import type { FunctionEntry } from "./bundle.js";
 
 /** A worker's copy of one of the user's functions. */
@@ -12,6 +14,9 @@ export interface Instance {
   readonly value: AnyFunction;
   readonly code: string;
   readonly setCaptures: (values: unknown[]) => void;
+  readonly parent: unknown;
+  /** The job's own files that it imports. Its unpacker fills it. */
+  readonly imports: Map<string, unknown>;
   readonly statics?: PrivateFields;
 }
 
@@ -30,8 +35,13 @@ type Factory = (...args: unknown[]) => [make: () => AnyFunction, setCaptures: (v
 const MOST_KEPT = 5000;
 /** One compiled factory for each text, so that what V8 learns in one task serves the next. */
 const factories = new Map<string, Factory>();
-/** A class stays the same class in every task, or each task's instances would be new shapes to V8. */
-const constructors = new Map<number, Instance>();
+/**
+ * A class stays the same class in every task, or each task's instances would be new shapes to V8. It is held weakly,
+ * since it holds its last task's captures.
+ */
+const kept = new Map<number, WeakRef<AnyFunction>>();
+const forgetter = new FinalizationRegistry<number>((uid) => kept.get(uid)?.deref() ?? kept.delete(uid));
+const instances = new WeakMap<AnyFunction, Instance>();
 const members = new WeakMap<AnyFunction, [own: PropertyDescriptorMap, statics: PropertyDescriptorMap]>();
 const evaluators = new WeakMap<object, Evaluator>();
 // biome-ignore lint/security/noGlobalEval: the text is the user's own function
@@ -47,7 +57,7 @@ async function importFrom(url: string, specifier: string, options?: ImportCallOp
   await installLoader();
   const request = onBehalfOf(moduleLocator.locate(url), String(specifier));
   const namespace = await import(request, options);
-  addExternalSource(namespace, () => import.meta.resolve(request));
+  addModule(import.meta.resolve(request), namespace);
   return namespace;
 }
 
@@ -55,13 +65,18 @@ export function instantiate(
   entry: FunctionEntry,
   code: string,
   { self, args, owner, parent, early }: Surroundings,
+  /** Whether a package may hold on to it. */
+  isLasting: boolean,
 ): Instance {
-  const kept = constructors.get(entry.uid);
-  if (kept?.code === code) return kept;
+  const isKept = isLasting || entry.prototypeProperties !== undefined;
+  const earlier = isKept ? instances.get(kept.get(entry.uid)?.deref() as AnyFunction) : undefined;
+  if (earlier?.code === code && earlier.parent === parent) return earlier;
+  const imports = new Map<string, unknown>();
   let statics: PrivateFields | undefined;
   const runtime = {
     revival,
-    import: (specifier: string, options?: ImportCallOptions) => importFrom(entry.url, specifier, options),
+    import: async (specifier: string, options?: ImportCallOptions) =>
+      imports.get(specifier) ?? importFrom(entry.url, specifier, options),
     opened(type: AnyFunction, evaluate: Evaluator): void {
       evaluators.set(type, evaluate);
       statics = entry.privates && openPrivates(type, entry.privates, evaluate);
@@ -72,15 +87,11 @@ export function instantiate(
     (inOwner?.(code) as Factory) ?? factories.get(code) ?? remember(factories, code, evaluateGlobally(code) as Factory);
   const build = (intrinsics: object): Omit<Instance, "statics"> => {
     const [make, setCaptures] = factory(() => runtime, intrinsics, parent, early);
-    return { value: make.apply(self, (args ?? []) as []), code, setCaptures };
+    return { value: make.apply(self, (args ?? []) as []), code, setCaptures, parent, imports };
   };
   const instance = { ...build(INTRINSICS), statics };
   if (entry.needle) noteNeedle(instance.value, entry.needle);
-  if (entry.isClass) {
-    const { value } = instance;
-    members.set(value, [Object.getOwnPropertyDescriptors(value.prototype), Object.getOwnPropertyDescriptors(value)]);
-  }
-  if (entry.prototypeProperties) return remember(constructors, entry.uid, instance);
+  if (isKept) return keep(entry, instance);
   if (!entry.endsInSplit || !code.includes("$rddSplitResult")) return instance;
   const twin = build({ ...INTRINSICS, $rddSplitResult: cutInstead });
   cutters.set(instance.value, twin.value);
@@ -91,6 +102,45 @@ export function instantiate(
       twin.setCaptures(values);
     },
   };
+}
+
+function keep({ uid }: FunctionEntry, instance: Instance): Instance {
+  const { value } = instance;
+  members.set(value, [
+    Object.getOwnPropertyDescriptors(value.prototype ?? {}),
+    Object.getOwnPropertyDescriptors(value),
+  ]);
+  instances.set(value, instance);
+  kept.set(uid, new WeakRef(value));
+  forgetter.register(value, uid);
+  return instance;
+}
+
+/** Takes from a kept function what earlier tasks did to it, apart from the keys that are about to be set anyway. */
+export function restoreMembers(type: AnyFunction, isSet: (isStatic: boolean, key: PropertyKey) => boolean): void {
+  for (const [i, declared] of (members.get(type) ?? []).entries()) {
+    const holder = i === 1 ? type : type.prototype;
+    if (!holder || (i === 0 && holder.constructor !== type)) continue;
+    for (const key of new Set([...Reflect.ownKeys(holder), ...Reflect.ownKeys(declared)])) {
+      if (isSet(i === 1, key)) continue;
+      const [now, first] = [
+        Object.getOwnPropertyDescriptor(holder, key),
+        ownValue(declared, key) as PropertyDescriptor,
+      ];
+      if (!first) Reflect.deleteProperty(holder, key);
+      else if (now?.value !== first.value || now?.get !== first.get) Reflect.defineProperty(holder, key, first);
+    }
+  }
+}
+
+/** What a callback has of `import.meta`. */
+export function metaOf(fields: { url: string }): object {
+  const resolve = (specifier: string): string => {
+    if (isBuiltin(specifier)) return specifier.replace(/^(node:)?/, "node:");
+    if (/^(\.{0,2}\/|\w+:)/.test(specifier)) return new URL(specifier, fields.url).href;
+    return import.meta.resolve(onBehalfOf(moduleLocator.locate(fields.url), specifier));
+  };
+  return { ...fields, resolve };
 }
 
 /** A member as the class's text declares it, even after a decorator or a patch has taken its place. */

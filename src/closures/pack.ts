@@ -1,11 +1,18 @@
 import { types } from "node:util";
 import { serialize } from "node:v8";
+import { RddError } from "../errors.js";
 import { isLoaderInstalled } from "../loader/install.js";
 import { type Origin, Stamp } from "../loader/origin.js";
-import { type ExternalName, externalNameOf, LIBRARY, requiredNameOf } from "../packages/externals.js";
-import { anatomyOf, isPlainArray } from "../values/anatomy.js";
+import { hidesState, whyNotCopyable, withArticle } from "../packages/classes.js";
+import { variablesNamedIn } from "../packages/environment.js";
+import { externalNameOf, isPackage, packageModules } from "../packages/externals.js";
+import { makerOf, type Step } from "../packages/journal.js";
+import { anatomyOf, classKinds } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
-import { BulkPacker, SharedWithBulk } from "./bulk.js";
+import { describeProperty, flatten, isField, isIndex, isPlainArray, type Property } from "../values/properties.js";
+import { bufferOf, extentOf, isMemory, type Memory, sharedBuffers } from "../values/views.js";
+import { globalsUsedBy, importsOf } from "./ambient.js";
+import { BulkPacker } from "./bulk.js";
 import {
   type Bundle,
   ENVOY,
@@ -17,9 +24,14 @@ import {
   type Slot,
   type Slots,
 } from "./bundle.js";
-import { CaptureCollector, type Graph } from "./captures.js";
-import { originFromText, uidOf, whyNotCopyable } from "./identities.js";
-import { cannotTravel, isInsideEnvoy, type Root, type Trail } from "./trail.js";
+import { CaptureCollector, closureWarning } from "./captures.js";
+import { type Graph, Lessons } from "./graph.js";
+import { describeFunction, isPrototype } from "./pack-functions.js";
+import { describeHeld, describeInternal, describeSymbol } from "./pack-names.js";
+import { findWhole, RecipePacker } from "./recipes.js";
+import { type Needs, SetupPacker } from "./setup.js";
+import { cannotTravel, isInsideEnvoy, nearest, pathOf, type Root, type Trail } from "./trail.js";
+import { NEEDS_LOADER, originFromText, travelsItself } from "./unseen.js";
 
 /** A snapshot of some values, ready for any worker. */
 export interface Packed {
@@ -28,28 +40,30 @@ export interface Packed {
   readonly envoys: object[];
   /** The classes in it, of which tasks may make records. */
   readonly classes: AnyFunction[];
+  readonly modules: ReadonlySet<string>;
+  readonly overtaken: readonly Step[];
+  /** The environment's variables that its code names. */
+  readonly variables: string[];
   readonly warnings: string[];
 }
 
-/** Copies the roots and all that they reach, as they are at this moment. */
-export function pack(roots: readonly Root[], optimises: boolean): Packed {
-  for (const shared = new Set<object>(); ; ) {
-    try {
-      return new Packer(shared).pack(roots, optimises);
-    } catch (error) {
-      if (!(error instanceof SharedWithBulk)) throw error;
-      shared.add(error.collection);
-    }
+/** Copies the roots and all that they reach, as they are at this moment. With `needs` it packs a set-up. */
+export function pack(roots: readonly Root[], optimises: boolean, needs?: Needs): Packed {
+  for (const lessons = new Lessons(); ; lessons.needsRetry = false) {
+    const packed = new Packer(lessons, needs).pack(roots, optimises);
+    if (packed) return packed;
   }
 }
 
-const symbolUids = new Map<symbol, number>();
-const FUNCTION_OWN = new Set<PropertyKey>(["length", "name", "prototype", "arguments", "caller"]);
+const ODD_MAKERS = /^(Object|Reflect|Symbol)$/;
 
 class Packer implements Graph {
   readonly #entries: Entry[] = [];
   readonly #slots = new Map<unknown, [number]>();
-  readonly #waiting: [value: object | symbol, index: number, trail: Trail][] = [];
+  /** By entry: how deep all that refers to it looks before it could change anything. */
+  readonly #readDepths: number[] = [];
+  /** A queue rather than recursion, for the sake of long linked structures. */
+  #waiting: [value: object | symbol, index: number, trail: Trail][] = [];
   readonly #captures = new CaptureCollector(this);
   readonly #functions = new Map<number, number>();
   readonly #modules = new Set<string>();
@@ -57,29 +71,63 @@ class Packer implements Graph {
   readonly #classes: AnyFunction[] = [];
   readonly #callbacks = new Set<unknown>();
   readonly #obstacles = new Map<object, string | undefined>();
+  readonly #memories = new Map<Memory, [index: number, trail: Trail]>();
+  readonly #globals = new Map<string, Properties | undefined>();
+  readonly #warnings = new Set<string>();
   readonly #bulk: BulkPacker;
+  readonly #recipes: RecipePacker;
+  readonly #setup: SetupPacker | undefined;
+  #hasOddData = false;
 
-  constructor(notInBulk: ReadonlySet<object>) {
-    this.#bulk = new BulkPacker(notInBulk, (value) => this.#slots.has(value));
+  constructor(
+    readonly lessons: Lessons,
+    needs: Needs | undefined,
+  ) {
+    this.#bulk = new BulkPacker(lessons, (value) => this.#slots.has(value));
+    this.#recipes = new RecipePacker(this, lessons);
+    this.#setup = needs && new SetupPacker(needs, this.#recipes);
   }
 
-  pack(roots: readonly Root[], optimises: boolean): Packed {
-    let bundle: Bundle;
+  /** Nothing if it has learnt something that takes another try. */
+  pack(roots: readonly Root[], optimises: boolean): Packed | undefined {
+    let slots: Bundle["roots"];
+    let code: string[];
     try {
       for (const { value } of roots) this.#callbacks.add(value);
-      const slots = new Map(roots.map((root) => [root.id, this.slotOf(root.value, { root })]));
-      // A queue rather than recursion, for the sake of long linked structures.
-      for (const [value, index, trail] of this.#waiting) this.#entries[index] = this.#describe(value, index, trail);
-      const code = this.#captures.finish(optimises);
-      bundle = { entries: this.#entries, code, roots: slots, functions: this.#functions, modules: [...this.#modules] };
+      slots = new Map(roots.map((root) => [root.id, this.slotOf(root.value, { root })]));
+      do {
+        this.#describeWaiting();
+        this.#shareBuffers();
+        this.#addGlobals(roots[0]);
+        this.#setup?.extend(this.#modules);
+      } while (this.#waiting.length > 0);
+      if (this.lessons.needsRetry) return undefined;
+      code = this.#captures.finish(optimises);
     } finally {
       this.#captures.restore();
     }
+    const [modules, setup] = this.#setup?.finish(this.#modules) ?? [[...this.#modules]];
+    const bundle: Bundle = {
+      entries: this.#entries,
+      code,
+      roots: slots,
+      functions: this.#functions,
+      modules,
+      steps: this.#recipes.finish(!setup),
+      setup,
+      globals: [...this.#globals].filter((added): added is [string, Properties] => added[1] !== undefined),
+      readOnly: new Set(this.#readDepths.flatMap((depth, i) => (depth >= heightOf(this.#entries[i]) ? i : []))),
+      isOdd: this.#hasOddData || modules.some(isPackage) || this.#captures.areOdd(),
+    };
     return {
       bytes: serialize(bundle),
       envoys: this.#envoys,
       classes: this.#classes,
-      warnings: this.#captures.lostChanges(),
+      modules: this.#modules,
+      overtaken: this.#recipes.overtaken,
+      variables: variablesNamedIn(this.#captures.text()),
+      // The functions of a set-up have done their work on the driver.
+      warnings: setup ? [] : [...this.#warnings, ...this.#captures.lostChanges()],
     };
   }
 
@@ -87,7 +135,7 @@ class Packer implements Graph {
     return [this.#entries.push(entry) - 1];
   }
 
-  slotOf(value: unknown, trail: Trail): Slot {
+  slotOf(value: unknown, trail: Trail, readDepth = 0): Slot {
     if (!needsEntry(value)) return value as Slot;
     let slot = this.#slots.get(value);
     if (!slot) {
@@ -96,15 +144,31 @@ class Packer implements Graph {
       this.#slots.set(value, slot);
       this.#waiting.push([value, slot[0], trail]);
     }
+    this.#readDepths[slot[0]] = Math.min(readDepth, this.#readDepths[slot[0]] ?? readDepth);
+    if (typeof value !== "symbol") this.#recipes.noteUse(value, trail);
     return slot;
   }
 
-  #child(value: unknown, parent: Trail, key?: PropertyKey): Slot {
-    return needsEntry(value) ? this.slotOf(value, { root: parent.root, parent, key }) : (value as Slot);
+  #describeWaiting(): void {
+    for (const [value, index, trail] of this.#waiting) {
+      try {
+        const entry = this.#describe(value, index, trail);
+        this.#entries[index] = entry;
+        this.#hasOddData ||= typeof value === "symbol" || (entry.kind === "external" && ODD_MAKERS.test(entry.name[1]));
+        if (entry.kind === "external") this.#modules.add(entry.name[0]);
+        else if ("uid" in entry && entry.uid !== undefined) this.#functions.set(entry.uid, index);
+      } catch (error) {
+        const part = nearest(trail, ({ optional }) => optional !== undefined);
+        if (!part || !(error instanceof RddError)) throw error;
+        this.lessons.leftOut.set(part.optional, error.summary);
+        this.lessons.needsRetry = true;
+      }
+    }
+    this.#waiting = [];
   }
 
-  #children(values: readonly unknown[], parent: Trail): Slot[] {
-    return Array.from(values, (value, i) => this.#child(value, parent, i));
+  #child(value: unknown, parent: Trail, key?: PropertyKey, optional?: unknown): Slot {
+    return needsEntry(value) ? this.slotOf(value, { root: parent.root, parent, key, optional }) : (value as Slot);
   }
 
   /** The content of a collection, in bulk if it can be. */
@@ -114,191 +178,187 @@ class Packer implements Graph {
   }
 
   #describe(value: object | symbol, index: number, trail: Trail): Entry {
-    if (typeof value === "symbol") return describeSymbol(value);
+    if (typeof value === "symbol") return describeSymbol(value, trail);
     const origin = typeof value === "function" ? Stamp.originOf(value) : undefined;
-    const name = origin ? undefined : externalNameOf(value);
-    if (name) return this.#external(name);
+    if (origin) return this.#function(value as AnyFunction, origin, trail);
+    const known = describeHeld(value) ?? this.#recipes.describe(value, trail);
+    if (known) return known;
     if (types.isPromise(value)) throw cannotTravel(trail, "a promise", "await it before the action");
-    if (types.isProxy(value)) throw cannotTravel(trail, "a Proxy");
-    if (typeof value !== "function") return this.#object(value, trail);
-    const required = origin ? undefined : requiredNameOf(value);
-    if (required) return this.#external(required);
-    this.#functions.set(uidOf(value), index);
-    return this.#function(value, origin ?? this.#originOfUnseen(value, trail), trail);
+    const obstacle = types.isProxy(value) ? "a Proxy" : typeof value === "object" && this.#obstacleOf(value);
+    if (!obstacle && typeof value === "object") return this.#object(value, index, trail);
+    const part = !makerOf(value) && findWhole(value) ? this.#recipes.describe(value, trail) : undefined;
+    if (part) return part;
+    if (obstacle) throw cannotTravel(trail, obstacle, isLoaderInstalled() ? undefined : NEEDS_LOADER);
+    const target = value as AnyFunction;
+    return describeInternal(target) ?? this.#function(target, originOfUnseen(target, trail), trail);
   }
 
-  #external(name: ExternalName): Entry {
-    this.#modules.add(name[0]);
-    return { kind: "external", name };
+  #obstacleOf(value: object): string | undefined {
+    const { prototype, userClass } = anatomyOf(value);
+    if (!prototype || !userClass || ENVOY in value || isPrototype(value)) return undefined;
+    if (!this.#obstacles.has(prototype)) this.#obstacles.set(prototype, whyNotCopyable(prototype, travelsItself, true));
+    return this.#obstacles.get(prototype);
   }
 
-  #object(value: object, trail: Trail): Entry {
+  #object(value: object, index: number, trail: Trail): Entry {
     if (isPlainArray(value)) return { kind: "array", items: this.#content(value, value, trail) };
-    const prototype = Object.getPrototypeOf(value);
-    if (prototype === Object.prototype && !isPrototype(value))
-      return { kind: "object", properties: this.#properties(value, trail) };
-    if (prototype === Uint8Array.prototype || prototype === Buffer.prototype) {
-      return { kind: "bytes", bytes: value as Uint8Array, isBuffer: prototype === Buffer.prototype };
-    }
     if (isPrototype(value)) return { kind: "prototype", owner: this.#child(value.constructor, trail) };
+    const anatomy = anatomyOf(value);
+    const { prototype, userClass, reader } = anatomy;
+    const own = anatomy.properties(value);
+    if (prototype === Object.prototype) return { kind: "object", properties: this.#properties(value, own, trail) };
+    if (isMemory(value)) this.#memories.set(value, [index, trail]);
+    if ((prototype === Uint8Array.prototype || prototype === Buffer.prototype) && own.length === 0)
+      return { kind: "bytes", bytes: value as Uint8Array, isBuffer: prototype === Buffer.prototype };
     const envoy = (value as { [ENVOY]?: (isInside: boolean) => Envoy | undefined })[ENVOY]?.(isInsideEnvoy(trail));
     if (envoy) {
       this.#envoys.push(value);
       trail.isEnvoy = true;
       return { kind: "envoy", as: envoy.as, id: envoy.id, with: envoy.with.map((item) => this.#child(item, trail)) };
     }
-    const anatomy = anatomyOf(value);
-    if (prototype !== null) this.#checkCopyable(prototype, trail);
-    const owner =
-      anatomy.userClass && !Stamp.originOf(anatomy.userClass) ? externalNameOf(anatomy.userClass) : undefined;
-    if (owner && owner[0] !== LIBRARY && anatomy.userClass !== Object) trail.foreignClass = anatomy.userClass?.name;
+    const isForeign = userClass && packageModules.size > 0 && /^(exported|internal)$/.test(classKinds.of(userClass));
+    if (isForeign || (userClass && userClass !== Object && !isOurs(userClass) && externalNameOf(userClass)))
+      trail.foreignClass = userClass.name;
+    if (isForeign && !reader && hidesState(value)) this.#warnOfHiddenState(userClass.name, trail);
+    this.#hasOddData ||= anatomy.builtin?.isIndexed === true && own.length > 0;
     return {
       kind: "object",
-      prototype: this.#child(prototype, trail),
-      properties: this.#properties(value, trail, anatomy.builtin && anatomy.keys(value)),
-      parts: this.#content(value, anatomy.parts(value), trail),
+      prototype: this.#prototypeOf(prototype, trail),
+      properties: this.#properties(value, own, trail, anatomy.builtin !== undefined),
+      parts: isMemory(value)
+        ? [this.add({ kind: "bytes", bytes: anatomy.parts(value)[0] as Uint8Array, isBuffer: false })]
+        : this.#content(value, anatomy.parts(value), trail),
       privates: anatomy.privates(value).map((item) => this.#child(item, trail, "#private")),
+      reader,
+      hasClass: userClass !== undefined,
     };
   }
 
-  #checkCopyable(prototype: object, trail: Trail): void {
-    const isUsers = (type: AnyFunction): boolean =>
-      Stamp.originOf(type) !== undefined ||
-      (!isLoaderInstalled() && !externalNameOf(type) && !Array.isArray(originFromText(type)));
-    if (!this.#obstacles.has(prototype)) this.#obstacles.set(prototype, whyNotCopyable(prototype, isUsers));
-    const obstacle = this.#obstacles.get(prototype);
-    if (obstacle) throw cannotTravel(trail, obstacle, isLoaderInstalled() ? undefined : NEEDS_LOADER);
-  }
-
-  #properties(holder: object, trail: Trail, names: readonly PropertyKey[] = Reflect.ownKeys(holder)): Properties {
-    const keys: string[] = [];
-    const values: unknown[] = [];
-    const odd: OddProperty[] = [];
-    for (const key of names) {
-      const {
-        value,
-        get,
-        set,
-        enumerable = false,
-      } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
-      const child = (item: unknown): Slot => this.#child(item, trail, key);
-      if (get || set) odd.push({ key: child(key), enumerable, accessors: [child(get), child(set)] });
-      else if (!enumerable || typeof key !== "string") odd.push({ key: child(key), enumerable, value: child(value) });
-      else {
-        keys.push(key);
-        values.push(value);
-      }
+  /** One that no class has is copied, unless it is a package's. */
+  #prototypeOf(prototype: object | null, trail: Trail): Slot {
+    const isLoose = prototype && !this.#slots.has(prototype) && !isPrototype(prototype) && !externalNameOf(prototype);
+    const hasForeignCode = (holder: object): boolean =>
+      Object.values(Object.getOwnPropertyDescriptors(holder)).some(({ value, get = value }) => {
+        return typeof get === "function" && !Stamp.originOf(get);
+      });
+    const internal = isLoose && hasForeignCode(prototype) ? describeInternal(prototype) : undefined;
+    if (internal?.kind === "external") {
+      this.#slots.set(prototype, this.add(internal));
+      this.#modules.add(internal.name[0]);
     }
-    const properties = { keys, values: this.#content(holder, values, trail, keys) };
-    return odd.length > 0 ? { ...properties, odd } : properties;
+    return this.#child(prototype, trail);
   }
 
-  #originOfUnseen(target: AnyFunction, trail: Trail): Origin {
-    const origin = originFromText(target);
-    if (!Array.isArray(origin)) return origin;
-    if (isLoaderInstalled())
-      throw cannotTravel(trail, "a function made by a package or by code that rddjs did not load");
-    throw cannotTravel(
-      trail,
-      origin.length > 0 ? `a function that captures \`${origin.join("`, `")}\`` : "a function",
-      NEEDS_LOADER,
+  #warnOfHiddenState(name: string, trail: Trail): void {
+    this.#warnings.add(
+      `${trail.root.operation} uses \`${pathOf(trail)}\`, ${withArticle(name)} that keeps state which no property shows, ` +
+        "and tasks get a copy without it. Make it where it is used, with perWorker(() => ...).",
     );
   }
 
+  /** What `isOptional` applies to are the extras of a built-in, which a callback may never look at. */
+  #properties(holder: object, properties: readonly Property[], trail: Trail, isOptional = false): Properties {
+    const keys: string[] = [];
+    const values: unknown[] = [];
+    const odd: OddProperty[] = [];
+    for (const property of properties) {
+      const [key, { value }] = property;
+      const isExtra =
+        isOptional && (!isField(property) || (Array.isArray(holder) && !isIndex(key)) || isMemory(holder));
+      if (isField(property) && !(isExtra && needsEntry(value))) {
+        keys.push(key as string);
+        values.push(value);
+        continue;
+      }
+      const [, traits, first, second] = flatten(property);
+      const optional = isExtra && needsEntry(first) ? first : undefined;
+      const obstacle = this.lessons.leftOut.get(optional);
+      const child = (item: unknown): Slot => this.#child(item, trail, key, optional);
+      if (obstacle) this.#warnings.add(`${obstacle}, so tasks lack ${describeProperty(property)}.`);
+      else odd.push([child(key), traits, child(first), child(second)]);
+    }
+    const fields = { keys, values: this.#content(holder, values, trail, keys) };
+    this.#hasOddData ||= odd.length > 0;
+    return odd.length > 0 ? { ...fields, odd } : fields;
+  }
+
   #function(target: AnyFunction, origin: Origin, trail: Trail): Entry {
-    const uid = uidOf(target);
-    if (origin.kind === "bound") {
-      return {
-        kind: "bound",
-        uid,
-        target: this.#child(origin.target, trail),
-        args: this.#children(origin.args, trail),
-      };
-    }
-    if (origin.kind === "member") {
-      return { ...origin, uid, owner: this.#child(origin.owner, trail), key: this.#child(origin.key, trail) };
-    }
-    const unit = origin.file.info.units[origin.unit];
-    if (unit.obstacle)
-      throw cannotTravel(
-        trail,
-        `a function that uses ${unit.obstacle}`,
-        "move that part into a method of a named class, and call it",
-      );
-    const isClass = unit.kind === "class";
-    const prototype = target.prototype as object | undefined;
-    const ownsPrototype = prototype !== undefined && isPrototype(prototype) && prototype.constructor === target;
-    const wasReplaced = prototype !== undefined && !ownsPrototype && !types.isGeneratorFunction(target);
-    if (ownsPrototype) this.#classes.push(target);
-    const added = (holder: object, isBuiltIn: (key: PropertyKey) => boolean): Properties =>
-      this.#properties(
-        holder,
-        trail,
-        Reflect.ownKeys(holder).filter((key) => !isBuiltIn(key) && !isDeclaredMember(target, holder, key)),
-      );
-    const entry: FunctionEntry = {
-      kind: "function",
-      uid,
-      code: -1,
-      captures: [],
-      url: origin.file.url,
-      isClass,
-      endsInSplit: unit.endsInSplit,
-      parent: ownsPrototype ? this.#parentOf(target, isClass, trail) : undefined,
-      properties: added(
-        target,
-        (key) => FUNCTION_OWN.has(key) && !isAssigned(target, key) && !(wasReplaced && key === "prototype"),
-      ),
-      prototypeProperties: ownsPrototype ? added(prototype, (key) => key === "constructor") : undefined,
-      privates: unit.privates,
-      staticPrivates: origin.statics && this.#children(origin.statics.read(target), trail),
-    };
+    const entry = describeFunction(target, origin, trail, {
+      child: (value, key) => this.#child(value, trail, key),
+      properties: (holder, properties) => this.#properties(holder, properties, trail),
+    });
+    const warning =
+      trail.root.isZero && !nearest(trail, (step) => step.variable) && closureWarning(target, "zero value");
+    if (warning) this.#warnings.add(warning);
+    if (entry.kind !== "function" || origin.kind !== "unit") return entry;
+    if (entry.prototypeProperties) this.#classes.push(target);
     this.#captures.collect(origin, entry, trail, this.#callbacks.has(target));
+    for (const { specifier, url, ownNamespace } of importsOf(origin)) {
+      if (ownNamespace) this.#addOwnImport(entry, specifier, ownNamespace, trail);
+      else this.#modules.add(url);
+    }
     return entry;
   }
 
-  #parentOf(target: AnyFunction, isClass: boolean, trail: Trail): Slot {
-    const parent = Object.getPrototypeOf(isClass ? target : target.prototype);
-    return parent === Function.prototype || parent === Object.prototype ? undefined : this.#child(parent, trail);
+  #addOwnImport(entry: FunctionEntry, specifier: string, namespace: object, parent: Trail): void {
+    const obstacle = this.lessons.leftOut.get(namespace);
+    if (obstacle) {
+      this.#warnings.add(`${obstacle}, so each worker runs ${specifier} afresh, without what the job has done to it.`);
+      return;
+    }
+    const trail = { root: parent.root, parent, variable: `import("${specifier}")`, optional: namespace };
+    entry.imports = (entry.imports ?? new Map()).set(specifier, this.slotOf(namespace, trail));
+  }
+
+  #shareBuffers(): void {
+    const shared = sharedBuffers(this.#memories.keys());
+    for (const [memory, [index, trail]] of this.#memories) {
+      const buffer = bufferOf(memory);
+      if (!ArrayBuffer.isView(memory) || !shared.has(buffer) || !(buffer instanceof ArrayBuffer)) continue;
+      const prototype = this.#child(Object.getPrototypeOf(memory), trail);
+      this.#entries[index] = { kind: "view", prototype, buffer: this.#child(buffer, trail), extent: extentOf(memory) };
+    }
+  }
+
+  #addGlobals(root: Root | undefined): void {
+    for (const { path, holder, property, modules } of root ? globalsUsedBy(() => this.#captures.text()) : []) {
+      if (this.#globals.has(path)) continue;
+      for (const module of modules) this.#modules.add(module);
+      const obstacle = this.lessons.leftOut.get(path);
+      if (obstacle) this.#warnings.add(`${obstacle}, so tasks do not have the global \`${path}\`.`);
+      const trail = { root: root as Root, variable: path.replace(/(^|\.)[^.]*$/, "") || "globalThis", optional: path };
+      const isSent = modules.length === 0 && !obstacle;
+      this.#globals.set(path, isSent ? this.#properties(holder, [property], trail) : undefined);
+    }
   }
 }
 
-const NEEDS_LOADER =
-  "start the program with `rdd run`, or with `node --import rddjs/register`, so that callbacks can capture variables";
+function originOfUnseen(target: AnyFunction, trail: Trail): Origin {
+  const origin = originFromText(target);
+  if (!Array.isArray(origin)) return origin;
+  if (isLoaderInstalled()) throw cannotTravel(trail, "a function made by a package or by code that rddjs did not load");
+  throw cannotTravel(
+    trail,
+    origin.length > 0 ? `a function that captures \`${origin.join("`, `")}\`` : "a function",
+    NEEDS_LOADER,
+  );
+}
+
+const isOurs = (type: object): boolean => externalNameOf(type)?.[0] === "rddjs";
 
 function needsEntry(value: unknown): value is object | symbol {
   return typeof value === "object" ? value !== null : typeof value === "function" || typeof value === "symbol";
 }
 
-function isPrototype(value: object): boolean {
-  return (
-    Object.hasOwn(value, "constructor") &&
-    Object.getOwnPropertyDescriptor(value, "constructor")?.value?.prototype === value
-  );
-}
-
-/** A static field may be called `name` or `length`. */
-function isAssigned(target: AnyFunction, key: PropertyKey): boolean {
-  return Object.prototype.propertyIsEnumerable.call(target, key);
-}
-
-/** Whether the class's own text defines this property, so that the worker's copy has it already. */
-function isDeclaredMember(owner: AnyFunction, holder: object, key: PropertyKey): boolean {
-  const { value, get, set } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
-  const member = value ?? get ?? set;
-  const origin = typeof member === "function" ? Stamp.originOf(member) : undefined;
-  return origin?.kind === "member" && origin.owner === owner && origin.key === key;
-}
-
-function describeSymbol(symbol: symbol): Entry {
-  const { description } = symbol;
-  const uid = symbolUids.get(symbol) ?? symbolUids.size;
-  symbolUids.set(symbol, uid);
-  const isWellKnown = Reflect.get(Symbol, description?.replace("Symbol.", "") ?? "") === symbol;
-  return {
-    kind: "symbol",
-    uid,
-    description,
-    scope: Symbol.keyFor(symbol) !== undefined ? "registered" : isWellKnown ? "well-known" : "own",
-  };
+/** The `height` of a collection that is nothing but bulk. */
+function heightOf(entry: Entry): number {
+  let content: Slots | undefined;
+  if (entry.kind === "array") content = entry.items;
+  else if (entry.kind === "object" && !entry.hasClass && !entry.properties.odd) {
+    const { parts, properties } = entry;
+    const hasOnlyParts = properties.keys.length === 0;
+    const hasNoParts = !parts || (Array.isArray(parts) && parts.length === 0);
+    content = hasOnlyParts ? parts : hasNoParts ? properties.values : undefined;
+  }
+  return content && !Array.isArray(content) ? content.height : Infinity;
 }

@@ -6,6 +6,8 @@ export interface Root {
   readonly value: unknown;
   readonly operation: string;
   readonly site: Site | undefined;
+  /** Whether it is copied for each use. */
+  readonly isZero?: boolean;
 }
 
 /** How the packer came to a value: from a root, by a captured variable, or by a property of its parent. */
@@ -17,25 +19,35 @@ export interface Trail {
   /** Set on an instance of a package's class, whose insides mean nothing to the user. */
   foreignClass?: string;
   isEnvoy?: boolean;
+  /** Set on a part that is left behind if it cannot travel, to what stands for that part. */
+  readonly optional?: unknown;
+  /** Set on what a step takes. */
+  readonly isOfStep?: boolean;
+}
+
+export function nearest(trail: Trail, test: (step: Trail) => unknown): Trail | undefined {
+  for (let step: Trail | undefined = trail; step; step = step.parent) if (test(step)) return step;
+  return undefined;
 }
 
 export function isInsideEnvoy(trail: Trail): boolean {
-  for (let step = trail.parent; step; step = step.parent) if (step.isEnvoy) return true;
-  return false;
+  return trail.parent !== undefined && nearest(trail.parent, (step) => step.isEnvoy) !== undefined;
 }
 
-function pathOf(trail: Trail): string {
+export function pathOf(trail: Trail): string {
   let path = "";
   for (let step: Trail | undefined = trail; step; step = step.parent) {
     if (step.variable) return step.variable + path;
-    if (typeof step.key === "string" && /^[\w$]+$/.test(step.key)) path = `.${step.key}${path}`;
+    if (step.isOfStep) path = "";
+    else if (typeof step.key === "string" && /^[\w$]+$/.test(step.key)) path = `.${step.key}${path}`;
     else if (step.key !== undefined)
       path = `[${typeof step.key === "string" ? JSON.stringify(step.key) : String(step.key)}]${path}`;
   }
   return path && `value${path}`;
 }
 
-const PER_WORKER = "make it where it is used: const tool = perWorker(() => ...), then tool.value in the callback";
+export const PER_WORKER =
+  "make it where it is used: const tool = perWorker(() => ...), then tool.value in the callback";
 
 export function cannotTravel(trail: Trail, what: string, fix: string = PER_WORKER): JobError {
   let culprit = trail;

@@ -1,47 +1,116 @@
+import { createRequire } from "node:module";
 import { deserialize } from "node:v8";
 import { JobError } from "../errors.js";
-import { type ExternalName, importExternal, resolveExternal } from "../packages/externals.js";
-import { anatomyOfPrototype, setOwn } from "../values/anatomy.js";
+import { installLoader } from "../loader/install.js";
+import {
+  type ExternalName,
+  importExternals,
+  isImported,
+  moduleLocator,
+  resolveExternal,
+} from "../packages/externals.js";
+import { splitGlobal } from "../packages/globals.js";
+import { mute } from "../packages/repeat.js";
+import { resolveSearched } from "../packages/search.js";
+import { describePath } from "../packages/slots.js";
+import { anatomyOfPrototype } from "../values/anatomy.js";
 import { decodeRecords } from "../values/encoding/decode.js";
-import type { AnyFunction, TypeTable } from "../values/encoding/format.js";
-import type { Bundle, Entry, Envoy, FunctionEntry, Properties, Slot, Slots } from "./bundle.js";
-import { typeTable } from "./identities.js";
-import { declaredMember, instantiate } from "./instantiate.js";
+import type { AnyFunction, Named } from "../values/encoding/format.js";
+import { define, type FlatProperty, setOwn } from "../values/properties.js";
+import type { Bundle, Entry, Envoy, FunctionEntry, MadeEntry, Properties, Slot, Slots } from "./bundle.js";
+import { declaredMember, instantiate, metaOf, restoreMembers } from "./instantiate.js";
+import { Replay, type ReplayHost } from "./replay.js";
+import { remade } from "./type-tables.js";
+import { noteUid } from "./uids.js";
 
-/** Makes the task's side of a broadcast, an accumulator or a `perWorker`. */
-export type Reviver = (envoy: Envoy) => unknown;
+/** Whose copy of a bundle it is: a task's, a thread's or a broadcast's. */
+export interface Owner extends ReplayHost {
+  /** Makes this side of a broadcast, an accumulator or a `perWorker`. `again` unpacks its parts for another owner. */
+  revive(envoy: Envoy, again: (owner: Owner) => unknown[]): unknown;
+  /** A class that belongs to the running task, and that this copy must leave as it is. */
+  adopt?(uid: number): unknown;
+}
 
-const uids = new WeakMap<AnyFunction, number>();
+type Fill = () => void;
+
 const ownSymbols = new Map<number, symbol>();
+const readOnlyValues = new WeakMap<Entry, unknown>();
 
 /** Reads a bundle, and imports the packages that it names. */
 export async function openBundle(bytes: Uint8Array): Promise<Bundle> {
   const bundle: Bundle = deserialize(bytes);
-  for (const module of bundle.modules) await importExternal(module);
+  if (bundle.code.some((text) => text.includes("$rddMeta.resolve"))) await installLoader();
+  if (bundle.modules.every(isImported)) return bundle;
+  const unmute = mute();
+  try {
+    await importExternals(bundle.modules);
+  } finally {
+    unmute();
+  }
   return bundle;
 }
 
-/** A worker's table, which finds classes in the bundles of the running task. */
-export function workerTypes(unpackers: readonly Unpacker[]): TypeTable {
-  return typeTable(
-    (type) => uids.get(type),
-    (uid) => unpackers.findLast((unpacker) => unpacker.bundle.functions.has(uid))?.functionOf(uid),
-  );
-}
-
-/** One task's own copy of a bundle. Only what is asked for is built. */
+/** One copy of a bundle. Only what is asked for is built. */
 export class Unpacker {
-  readonly #revive: Reviver;
+  readonly #owner: Owner;
   readonly #values: unknown[] = [];
   /** An object is made empty and filled later, so that cycles close and depth costs no stack. */
-  readonly #fills: (() => void)[] = [];
+  readonly #fills: Fill[] = [];
+  /** By entry. Kept only if steps may call the user's functions, and change what those capture. */
+  readonly #refills: Map<Entry, Fill> | undefined;
+  /** By step: the fills that have met its result before it was made. */
+  readonly #unready = new Map<number, Set<Fill>>();
+  #filling: Fill | undefined;
+  #replay: Replay | undefined;
 
   constructor(
     readonly bundle: Bundle,
-    revive: Reviver,
+    owner: Owner,
   ) {
-    this.#revive = revive;
+    this.#owner = owner;
     this.#values.length = bundle.entries.length;
+    if (bundle.steps.length > 0) this.#refills = new Map();
+  }
+
+  /** Takes the bundle's steps, unless this copy has. */
+  replay(isTrial = false): Replay {
+    if (this.#replay) return this.#replay;
+    // A step may call the very function that is being filled.
+    if (this.#filling) this.#fills.push(this.#filling);
+    this.#replay = new Replay(this.bundle, this.#owner, isTrial);
+    this.#replay.run({
+      unpack: (slot) => this.#complete(slot),
+      made: (step) => {
+        this.#fills.push(...(this.#unready.get(step) ?? []));
+        this.#complete(undefined);
+      },
+    });
+    this.#undoChanges();
+    return this.#replay;
+  }
+
+  /** The driver's values show what the steps did to them already. */
+  #undoChanges(): void {
+    const { entries } = this.bundle;
+    const changed = entries.flatMap(
+      (entry, i) => (entry.kind === "function" && this.#values[i] && entry.changes) || [],
+    );
+    for (const slot of changed.filter(Array.isArray)) {
+      const [value, entry] = [this.#values[slot[0]], entries[slot[0]]];
+      const refill = entry.kind === "function" ? undefined : this.#refills?.get(entry);
+      if (!refill) continue;
+      if (Array.isArray(value)) value.length = 0;
+      else if (entry.kind === "object")
+        for (const key of Object.keys(value as object)) Reflect.deleteProperty(value as object, key);
+      this.#fills.push(refill);
+    }
+    this.#complete(undefined);
+  }
+
+  /** Puts what the job added to the global object in place. */
+  setGlobals(): void {
+    for (const [path, properties] of this.bundle.globals) this.#assign(splitGlobal(path)[0], properties);
+    this.#complete(undefined);
   }
 
   root(id: number): unknown {
@@ -54,7 +123,9 @@ export class Unpacker {
 
   #complete(slot: Slot): unknown {
     const value = this.#get(slot);
-    for (let fill = this.#fills.pop(); fill; fill = this.#fills.pop()) fill();
+    const outer = this.#filling;
+    for (this.#filling = this.#fills.pop(); this.#filling; this.#filling = this.#fills.pop()) this.#filling();
+    this.#filling = outer;
     return value;
   }
 
@@ -63,10 +134,21 @@ export class Unpacker {
     const [index] = slot;
     if (this.#values[index] === undefined) {
       const entry = this.bundle.entries[index];
-      this.#values[index] = this.#make(entry);
-      if ("uid" in entry && entry.kind !== "symbol") uids.set(this.#values[index] as AnyFunction, entry.uid);
+      const value = this.bundle.readOnly.has(index) ? this.#readOnly(entry) : this.#make(entry);
+      // Steps that had to run first may have needed it too.
+      this.#values[index] ??= value;
+      if ("uid" in entry && entry.uid !== undefined && value !== undefined) noteUid(value as Named, entry.uid);
     }
     return this.#values[index];
+  }
+
+  #readOnly(entry: Entry): unknown {
+    if (!readOnlyValues.has(entry)) {
+      const value = this.#make(entry);
+      this.#fills.pop()?.();
+      readOnlyValues.set(entry, value);
+    }
+    return readOnlyValues.get(entry);
   }
 
   #all(slots: Slots = [], into?: unknown[]): unknown[] {
@@ -74,21 +156,45 @@ export class Unpacker {
     return decodeRecords(slots.records, { resolve: (key) => this.#get(slots.types.get(key)) as AnyFunction }, into);
   }
 
-  #later<T>(value: T, fill: (value: T) => void): T {
-    this.#fills.push(() => fill(value));
+  #later<T>(entry: Entry, value: T, fill: (value: T) => void): T {
+    const bound = (): void => fill(value);
+    this.#fills.push(bound);
+    this.#refills?.set(entry, bound);
+    return value;
+  }
+
+  #made({ step, uid }: MadeEntry): unknown {
+    const { results } = this.replay();
+    if (!results.has(step) && this.#filling)
+      this.#unready.set(step, (this.#unready.get(step) ?? new Set<Fill>()).add(this.#filling));
+    const value = results.get(step);
+    if (uid !== undefined && typeof value === "function") remade.add(value);
     return value;
   }
 
   #make(entry: Entry): unknown {
     switch (entry.kind) {
       case "array":
-        return this.#array(entry.items);
+        return this.#array(entry);
+      case "made":
+        return this.#made(entry);
+      case "view":
+        return anatomyOfPrototype(this.#get(entry.prototype) as object).viewOf(
+          this.#get(entry.buffer) as ArrayBuffer,
+          entry.extent,
+        );
+      case "proxy":
+        return new Proxy(this.#get(entry.target) as object, this.#get(entry.handler) as object);
+      case "require":
+        return createRequire(moduleLocator.locate(entry.url));
+      case "meta":
+        return metaOf(entry.fields);
       case "bytes":
         return entry.isBuffer ? Buffer.from(entry.bytes) : new Uint8Array(entry.bytes);
       case "object":
         return this.#object(entry);
       case "function":
-        return this.#function(entry);
+        return (entry.prototypeProperties && this.#owner.adopt?.(entry.uid)) || this.#function(entry);
       case "member":
         return declaredMember(this.#get(entry.owner) as AnyFunction, entry.isStatic, this.#get(entry.key) as string)[
           entry.slot
@@ -101,32 +207,40 @@ export class Unpacker {
       case "prototype":
         return (this.#get(entry.owner) as AnyFunction).prototype;
       case "external":
-        return resolveExternal(entry.name) ?? missingExternal(entry.name);
+        return (entry.isSearched ? resolveSearched : resolveExternal)(entry.name) ?? missingExternal(entry.name);
       case "symbol":
         return symbolOf(entry);
       case "cell":
-        return this.#later<{ value: unknown }>({ value: undefined }, (cell) => {
+        return this.#later<{ value: unknown }>(entry, { value: undefined }, (cell) => {
           cell.value = this.#get(entry.value);
         });
       case "envoy":
-        return this.#revive({ ...entry, with: this.#all(entry.with) });
+        return this.#owner.revive({ ...entry, with: this.#all(entry.with) }, (owner) => {
+          const other = new Unpacker(this.bundle, owner);
+          return entry.with.map((slot) => other.#complete(slot));
+        });
     }
   }
 
-  #array(items: Slots): unknown[] {
-    if (!Array.isArray(items)) return this.#later<unknown[]>([], (array) => this.#all(items, array));
+  #array(entry: Extract<Entry, { kind: "array" }>): unknown[] {
+    const { items } = entry;
+    if (!Array.isArray(items)) return this.#later<unknown[]>(entry, [], (array) => this.#all(items, array));
     // V8 reads any array back as boxed values, and hot loops over captured numbers want them unboxed.
-    if (items.length > 0 && items.every((item) => typeof item === "number")) return unboxed(items);
-    return this.#later(items.slice() as unknown[], (array) => {
-      for (let i = 0; i < items.length; i++) array[i] = this.#get(items[i]);
+    const areNumbers = items.length > 0 && items.every((item) => typeof item === "number");
+    return this.#later(entry, (areNumbers ? unboxed(items as number[]) : items.slice()) as unknown[], (array) => {
+      for (let i = areNumbers ? array.length : 0; i < items.length; i++) array[i] = this.#get(items[i]);
     });
   }
 
   #object(entry: Extract<Entry, { kind: "object" }>): object {
-    if (!entry.parts) return this.#later({}, (object) => this.#assign(object, entry.properties));
-    const anatomy = anatomyOfPrototype(this.#get(entry.prototype) as object | null);
+    if (!entry.parts) return this.#later(entry, {}, (object) => this.#assign(object, entry.properties));
+    const anatomy = anatomyOfPrototype(this.#get(entry.prototype) as object | null, entry.reader);
     const isCollection = /^(Array|Map|Set)$/.test(anatomy.builtin?.name ?? "");
-    return this.#later(anatomy.blank(isCollection ? [] : this.#all((entry.parts as Slot[]).slice(0, 2))), (object) => {
+    const blank = anatomy.blank(isCollection ? [] : this.#all((entry.parts as Slot[]).slice(0, 2)));
+    return this.#later(entry, blank, (object) => {
+      // It may have been filled before a step made one of its items.
+      if (object instanceof Set) Set.prototype.clear.call(object);
+      else if (object instanceof Map) Map.prototype.clear.call(object);
       anatomy.fill(object, this.#all(entry.parts), this.#all(entry.privates));
       this.#assign(object, entry.properties);
     });
@@ -137,14 +251,26 @@ export class Unpacker {
       !Array.isArray(slot) || /^(symbol|external)$/.test(this.bundle.entries[slot[0]].kind);
     const args = Array.isArray(entry.args) ? this.bundle.entries[entry.args[0]] : undefined;
     const parent = this.#get(entry.parent);
-    const { value, setCaptures, statics } = instantiate(entry, this.bundle.code[entry.code], {
+    const surroundings = {
       self: this.#get(entry.self),
       args: args?.kind === "array" ? this.#all(args.items) : undefined,
       owner: this.#get(entry.owner),
       parent,
       early: entry.captures.map((slot) => (isEarly(slot) ? this.#get(slot) : this.#constantsOf(slot))),
-    });
-    return this.#later(value, () => {
+    };
+    const isLasting = this.bundle.setup !== undefined;
+    const { value, setCaptures, statics, imports } = instantiate(
+      entry,
+      this.bundle.code[entry.code],
+      surroundings,
+      isLasting,
+    );
+    return this.#later(entry, value, () => {
+      restoreMembers(value, (isStatic, key) => {
+        const { keys = [] } = (isStatic ? entry.properties : entry.prototypeProperties) ?? {};
+        return keys.includes(key as string);
+      });
+      for (const [specifier, slot] of entry.imports ?? []) imports.set(specifier, this.#get(slot));
       setCaptures(this.#all(entry.captures));
       this.#assign(value, entry.properties);
       if (entry.prototypeProperties) this.#assign(value.prototype, entry.prototypeProperties);
@@ -162,13 +288,7 @@ export class Unpacker {
 
   #assign(target: object, { keys, values, odd = [] }: Properties): void {
     for (const [i, value] of this.#all(values).entries()) setOwn(target, keys[i], value);
-    for (const { key: slot, enumerable, value, accessors } of odd) {
-      const key = this.#get(slot) as PropertyKey;
-      const [get, set] = this.#all(accessors) as [() => unknown, () => void];
-      const content = accessors ? { get, set } : { value: this.#get(value), writable: true };
-      const configurable = Object.getOwnPropertyDescriptor(target, key)?.configurable ?? true;
-      Object.defineProperty(target, key, { ...content, enumerable, configurable });
-    }
+    for (const property of odd) define(target, this.#all(property) as FlatProperty);
   }
 }
 
@@ -189,10 +309,7 @@ function unboxed(numbers: number[]): number[] {
 }
 
 function missingExternal([module, ...path]: ExternalName): never {
-  throw new JobError(
-    `A callback uses what the job stored in ${path.join(".")} of ${module}, which a worker imports afresh`,
-    {
-      fix: "capture a copy of it, or store it inside perWorker",
-    },
-  );
+  throw new JobError(`A callback uses ${describePath(path)} of ${module}, which a worker's copy of it does not have`, {
+    fix: "make it where it is used, with perWorker(() => ...)",
+  });
 }

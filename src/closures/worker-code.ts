@@ -1,10 +1,8 @@
-import { decode } from "@jridgewell/sourcemap-codec";
-import type { Site } from "../errors.js";
 import { applyEdits, lineStarts, originalOffset, sortEdits } from "../loader/edits.js";
 import { type Capture, type Edit, PSEUDO } from "../loader/module-info.js";
 import type { SourceFile } from "../loader/origin.js";
 import { INTRINSICS, MAP_SITE } from "../loader/rewrites/intrinsics.js";
-import { displayPath } from "../loader/sites.js";
+import { siteOf } from "../loader/sites.js";
 
 /** How each of a unit's captures reaches the worker. */
 export interface Bindings {
@@ -76,16 +74,6 @@ function generate(file: SourceFile, number: number, { plain, cells, unset }: Bin
     ` }[${key}]; }, ($rddValues) => { ${assignments} }]; ` +
     `${uninitialised.length > 0 ? `let ${namesOf(uninitialised)};` : ""} })\n//# sourceURL=rdd-code-${generated.length}`;
   return { text: head + body + tail, file, start: unit.start, headLength: head.length, edits };
-}
-
-/** The place in the user's file of an offset in its plain JavaScript. */
-export function siteOf(file: SourceFile, offset: number): Site | undefined {
-  const starts = lineStarts(file.info.code);
-  const line = starts.findLastIndex((start) => start <= offset);
-  const segments = decode(file.info.mappings)[line] ?? [];
-  const segment = segments.findLast(([column]) => column <= offset - starts[line]) ?? segments[0];
-  if (!segment || segment.length === 1) return undefined;
-  return { file: displayPath(file.url), line: segment[2] + 1, column: segment[3] + 1 };
 }
 
 /** Rewrites the frames of a worker's stack trace to point at the user's files. */

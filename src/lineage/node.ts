@@ -88,6 +88,8 @@ export class Node {
   checkpoint: { readonly folder: string | undefined; state: "wanted" | "writing" | "done" } | undefined;
   /** Runs once, as the first action over this node starts. */
   settle: (() => void) | undefined;
+  /** What `settle` has to say, for the action to pass on. */
+  readonly warnings: string[] = [];
   #layout: Layout | undefined;
   #plan: ((planner: Planner) => Layout | Promise<Layout>) | undefined;
   #planning: Promise<void> | undefined;

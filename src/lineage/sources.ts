@@ -1,7 +1,7 @@
-import { driverTypes } from "../closures/identities.js";
+import { driverTypes } from "../closures/type-tables.js";
 import type { Label } from "../plan/plan.js";
 import { encodeRecords } from "../values/encoding/encode.js";
-import type { AnyFunction } from "../values/encoding/format.js";
+import type { Named } from "../values/encoding/format.js";
 import { type Layout, Node, ship } from "./node.js";
 import { sliceOf } from "./primitives.js";
 
@@ -16,8 +16,8 @@ export function collectionNode(
   const slices: Uint8Array[] = [];
   const node = new Node(label, [], layoutOfSlices(slices, length, count, hosts));
   node.settle = () => {
-    const used = new Set<AnyFunction>();
-    const types = driverTypes(used);
+    const used = new Set<Named>();
+    const types = driverTypes((message) => node.warnings.includes(message) || node.warnings.push(message), used);
     for (let i = 0; i < count; i++) slices[i] = encodeRecords(items.slice(...sliceOf(i, length, count)), types);
     node.shipped = Array.from(used, (type) => ship(type, label));
   };

@@ -1,7 +1,9 @@
 import module from "node:module";
+import { interceptSynchronousEffects } from "../packages/outside.js";
 import { entryUrl } from "../paths.js";
 import { REGISTRY_KEY } from "./module-info.js";
 import { registerModule } from "./registry.js";
+import { showWrittenText } from "./written-text.js";
 
 export function isLoaderInstalled(): boolean {
   return REGISTRY_KEY in globalThis;
@@ -11,6 +13,8 @@ export function isLoaderInstalled(): boolean {
 export async function installLoader(): Promise<void> {
   if (isLoaderInstalled()) return;
   Object.defineProperty(globalThis, REGISTRY_KEY, { value: registerModule });
+  interceptSynchronousEffects();
+  showWrittenText();
   // Newer Nodes run hooks on this thread, which starts faster, and deprecate the other way.
   const { registerHooks } = module as { registerHooks?: (hooks: object) => void };
   if (registerHooks && Number.parseInt(process.versions.node, 10) >= 24)

@@ -1,4 +1,5 @@
 // What the compiler learns about one of the user's files, and leaves in it for the packer.
+import type { StepPlace } from "../packages/notes.js";
 
 /** Replaces `start` to `end` of the plain JavaScript. The driver's edits never add or remove a line. */
 export interface Edit {
@@ -27,6 +28,8 @@ export interface Capture {
   change?: "assigns" | "mutates";
   /** Where the file reads it, if this unit changes it. */
   reads?: number[];
+  /** The least `readDepth` of its uses in this unit. */
+  readDepth?: number;
 }
 
 /** A function, object method or class: something that can travel. */
@@ -63,6 +66,15 @@ export interface ModuleInfo {
   readonly mappings: string;
   readonly units: Unit[];
   readonly edits: WorkerEdit[];
+  readonly places: StepPlace[];
+  /** The globals that it names, less those that make only data. */
+  readonly globals: string[];
+  /** The specifiers of `import "..."`. */
+  readonly effectImports: string[];
+  /** Each `import("...")` and `require("...")`. */
+  readonly imports: [position: number, specifier: string][];
+  /** Where it may make a value that needs `scrutiny`. */
+  readonly oddities: number[];
 }
 
 /** What a unit may capture apart from variables. */

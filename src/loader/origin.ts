@@ -8,6 +8,8 @@ export type CaptureReader = () => [get: () => unknown, set?: (value: unknown) =>
 export interface SourceFile {
   readonly url: string;
   readonly info: ModuleInfo;
+  /** What a specifier means in this file, if the driver has loaded that. */
+  loaded?(specifier: string): { url: string; ownNamespace?: object } | undefined;
 }
 
 export type MemberSlot = "value" | "get" | "set";
@@ -38,6 +40,8 @@ export class Stamp extends Identity {
     return #origin in target ? target.#origin : undefined;
   }
 }
+
+export const isOwnFunction = (value: object): boolean => Stamp.originOf(value) !== undefined;
 
 /** The methods and accessors of an object that have no origin yet. */
 export function* unstampedMembers(holder: object): Iterable<[AnyFunction, string | symbol, MemberSlot]> {

@@ -1,14 +1,22 @@
-import { isBuiltin } from "node:module";
-import { addExternalSource, LIBRARY } from "../packages/externals.js";
+import { realpathSync } from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { addGlobals, addModule, LIBRARY, packageModules } from "../packages/externals.js";
+import { Notes } from "../packages/notes.js";
+import { attributeGlobals } from "../packages/polyfills.js";
 import { revival } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
 import { type ModuleInfo, methodMarker } from "./module-info.js";
-import { type CaptureReader, type SourceFile, Stamp, stampMembers, unstampedMembers } from "./origin.js";
+import { type CaptureReader, isOwnFunction, type SourceFile, Stamp, stampMembers, unstampedMembers } from "./origin.js";
 import { type Evaluator, openPrivates } from "./privates.js";
+import { isUserFile } from "./resolve.js";
+import { siteOf } from "./sites.js";
+import { nativeToString } from "./written-text.js";
 
 type Importer = (specifier: string, options?: unknown) => Promise<object>;
 
 const userFiles = new Set<string>();
+const ownNamespaces = new Map<string, object>();
 const classes = new Map<string, Map<string, AnyFunction>>();
 
 /** The classes of this name that the job's files have defined: the latest from each place in the source. */
@@ -16,24 +24,36 @@ export function classesNamed(name: string): AnyFunction[] {
   return [...(classes.get(name)?.values() ?? [])];
 }
 
+const loadedFiles: SourceFile[] = [];
+
+/** Whether the job's own code may have made a symbol. A package's must go by its name. */
+export function mayHaveMade({ description = "" }: symbol): boolean {
+  return loadedFiles.some(({ info: { code } }) => /\bSymbol\(/.test(code) && code.includes(description));
+}
+
 /** What a compiled file calls as it runs. */
 class LoadedFile implements SourceFile {
   readonly revival = revival;
   readonly url: string;
+  readonly notes: Notes;
   readonly #meta: ImportMeta;
   readonly #importer: Importer;
-  #info: ModuleInfo | string;
 
-  constructor(meta: ImportMeta, importer: Importer, info: string) {
+  constructor(
+    meta: ImportMeta,
+    importer: Importer,
+    readonly info: ModuleInfo,
+  ) {
     this.url = meta.url;
     this.#meta = meta;
     this.#importer = importer;
-    this.#info = info;
+    this.notes = new Notes(info.places, (offset) => siteOf(this, offset), isOwnFunction, isOwnFile);
   }
 
-  get info(): ModuleInfo {
-    if (typeof this.#info === "string") this.#info = JSON.parse(this.#info) as ModuleInfo;
-    return this.#info;
+  /** What a callback has of `import.meta`. A worker adds `resolve`. */
+  get meta(): object {
+    const { url, dirname, filename, main } = this.#meta as ImportMeta & { main?: boolean };
+    return { url, dirname, filename, main };
   }
 
   function(target: AnyFunction, unit: number, read: CaptureReader): AnyFunction {
@@ -52,7 +72,7 @@ class LoadedFile implements SourceFile {
 
   methods(object: object, methods: [unit: number, read: CaptureReader][]): object {
     for (const [member] of unstampedMembers(object)) {
-      const text = Function.prototype.toString.call(member);
+      const text = nativeToString.call(member);
       const method = methods.find(([unit]) => text.includes(methodMarker(unit)));
       if (method) this.function(member, ...method);
     }
@@ -68,17 +88,52 @@ class LoadedFile implements SourceFile {
 
   async import(specifier: string, options?: unknown): Promise<object> {
     const namespace = await this.#importer(specifier, options);
-    this.noteImport(String(specifier), namespace);
+    this.noteImports([[String(specifier), namespace]]);
     return namespace;
   }
 
-  /** Whether it is a package is only known once it has loaded, and only matters once something travels. */
-  noteImport(specifier: string, namespace: object): void {
-    addExternalSource(namespace, () => {
-      if (specifier === LIBRARY || isBuiltin(specifier)) return specifier;
-      const url = this.#meta.resolve(specifier);
-      return userFiles.has(url) || url.endsWith(".json") ? undefined : url;
-    });
+  noteImports(imports: readonly [specifier: string, namespace: object][]): void {
+    const packages: string[] = [];
+    for (const [specifier, namespace] of imports) {
+      const module = specifier === LIBRARY || isBuiltin(specifier) ? specifier : this.#meta.resolve(specifier);
+      if (isOwnFile(module)) ownNamespaces.set(module, namespace);
+      else if (!module.endsWith(".json")) addModule(module, namespace);
+      const imported = packageModules.get(module);
+      if (!imported) continue;
+      packages.push(module);
+      imported.isForEffect ||= this.info.effectImports.includes(specifier);
+    }
+    if (packages.length > 0) attributeGlobals(packages, isOwnFunction);
+  }
+
+  loaded(specifier: string): { url: string; ownNamespace?: object } | undefined {
+    const resolvers = [
+      () => this.#meta.resolve(specifier),
+      () => pathToFileURL(createRequire(this.url).resolve(specifier)).href,
+    ];
+    for (const resolve of resolvers) {
+      try {
+        const url = resolve();
+        if (ownNamespaces.has(url) || packageModules.has(url)) return { url, ownNamespace: ownNamespaces.get(url) };
+      } catch {
+        // The task that imports it will say that it is missing.
+      }
+    }
+    return undefined;
+  }
+}
+
+/** In an import cycle a file is imported before it has run. CommonJS has run by then, and counts as a package. */
+function isOwnFile(url: string): boolean {
+  if (userFiles.has(url)) return true;
+  return isUserFile(url) && !url.endsWith(".json") && !(fileURLToPath(url) in createRequire(import.meta.url).cache);
+}
+
+function isEntry(url: string): boolean {
+  try {
+    return pathToFileURL(realpathSync(process.argv[1])).href === url;
+  } catch {
+    return false;
   }
 }
 
@@ -88,8 +143,11 @@ export function registerModule(
   imports: [string, object][],
   info: string,
 ): LoadedFile {
-  const file = new LoadedFile(meta, importer, info);
+  const file = new LoadedFile(meta, importer, JSON.parse(info));
   userFiles.add(meta.url);
-  for (const [specifier, namespace] of imports) file.noteImport(specifier, namespace);
+  loadedFiles.push(file);
+  if (file.info.code.includes("import.meta")) Object.assign(meta, { main: isEntry(meta.url) });
+  addGlobals(file.info.globals);
+  file.noteImports(imports);
   return file;
 }

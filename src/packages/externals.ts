@@ -2,85 +2,142 @@
 import { createRequire, isBuiltin } from "node:module";
 import { pathToFileURL } from "node:url";
 import { entryUrl } from "../paths.js";
+import type { Named } from "../values/encoding/format.js";
+import { isObject, ownValue } from "../values/properties.js";
+import { addedGlobals, STANDARD_GLOBALS } from "./globals.js";
+import { ADDED_GLOBAL, readSlot, slotsOf, symbolSlotsOf } from "./slots.js";
 
-/** A module's URL or one of the two names below, and then the properties that lead to the value. */
+/** A module's URL or one of the two names below, and then the slots that lead to the value. */
 export type ExternalName = readonly [module: string, ...path: string[]];
 
 export const LIBRARY = "rddjs";
-const GLOBAL = "globalThis";
+export const GLOBAL = "globalThis";
 
-/** Node makes these on first use, so a scan of plain properties would miss them. */
-const LAZY_GLOBALS = [
-  "process",
-  "Buffer",
-  "performance",
-  "atob",
-  "btoa",
-  "structuredClone",
-  "TextDecoder",
-  "TextEncoder",
-];
-/** Taken before any job runs: what a job adds to the global object is not there in a worker. */
-const STANDARD_GLOBALS = Object.getOwnPropertyNames(globalThis);
-
-const names = new WeakMap<object, ExternalName>();
-const namespaces = new Map<string, object>([[GLOBAL, globalThis]]);
-const unindexed = new Map<object, () => string | undefined>();
-let areGlobalsIndexed = false;
-
-const isObject = (value: unknown): value is object =>
-  typeof value === "function" || (typeof value === "object" && value !== null);
-
-/** Notes an import. `nameIt` runs later, and gives nothing for one of the user's own files. */
-export function addExternalSource(namespace: object, nameIt: () => string | undefined): void {
-  if (!names.has(namespace)) unindexed.set(namespace, nameIt);
+/** A module of a package, or a CommonJS file of the project, as it was when it had been imported. */
+export interface PackageModule {
+  readonly namespace: object;
+  /** The objects that got their names from it. */
+  readonly held: object[];
+  /** The modules whose exports it hands on. */
+  readonly forwards: Set<string>;
+  /** Whether the job imported it for its effect alone. */
+  isForEffect?: boolean;
+  /** What it added to the global object and the built-in classes, as dotted paths. */
+  readonly globals: string[];
 }
 
-/** Breadth first, so that each value gets its shortest name. Getters are not run. */
-function index(roots: [object, ExternalName][], depth: number): void {
-  const next: [object, ExternalName][] = [];
+/** Node makes some globals on first use, so a scan of plain properties would miss them. */
+const lazyGlobals = new Set("process Buffer performance atob btoa structuredClone TextDecoder TextEncoder".split(" "));
+
+/** By URL, in the order of their imports. */
+export const packageModules = new Map<string, PackageModule>();
+const names = new WeakMap<object, ExternalName>();
+const symbolNames = new Map<symbol, ExternalName>();
+const originalSlots = new WeakMap<object, Map<string, unknown>>();
+const namespaces = new Map<string, object>([[GLOBAL, globalThis]]);
+/** These never change, so they are looked at only when a name is asked for. */
+let unindexed: [module: string, namespace: object][] = [[GLOBAL, globalThis]];
+
+/** Whether the name is of Node or JavaScript themselves, whose objects keep state that no property shows. */
+export function isPlatform(module: string): boolean {
+  return module === GLOBAL || isBuiltin(module);
+}
+
+export function isPackage(module: string): boolean {
+  return module !== LIBRARY && !isPlatform(module);
+}
+
+/** Notes an import. A package is looked at now, before the job can change it. */
+export function addModule(module: string, namespace: object): void {
+  if (!isPackage(module)) {
+    namespaces.set(module, namespaces.get(module) ?? namespace);
+    if (!names.has(namespace)) unindexed.push([module, namespace]);
+    return;
+  }
+  if (packageModules.has(module)) return;
+  indexAll();
+  const imported: PackageModule = { namespace, held: [], forwards: new Set(), globals: [] };
+  namespaces.set(module, namespace);
+  packageModules.set(module, imported);
+  index([[namespace, [module]]], 3, imported);
+}
+
+/** Notes that importing a module put something at a dotted path from the global object. */
+export function addGlobalOf(module: string, path: string): void {
+  const imported = packageModules.get(module);
+  const slot = ADDED_GLOBAL + path;
+  imported?.globals.push(path);
+  if (imported) index([[readSlot(imported.namespace, slot), [module, slot]]], 2, imported);
+}
+
+/** Notes the globals that a file uses. */
+export function addGlobals(keys: readonly string[]): void {
+  for (const key of keys) {
+    if (!STANDARD_GLOBALS.has(key) || lazyGlobals.has(key) || ownValue(globalThis, key) !== undefined) continue;
+    lazyGlobals.add(key);
+    unindexed.push([GLOBAL, globalThis]);
+  }
+}
+
+/** Breadth first, so that each value gets its shortest name. */
+function index(roots: [unknown, ExternalName][], depth: number, imported?: PackageModule): void {
+  const next: [unknown, ExternalName][] = [];
   for (const [value, name] of roots) {
-    if (names.has(value)) continue;
+    if (typeof value === "symbol" && !symbolNames.has(value)) symbolNames.set(value, name);
+    if (!isObject(value)) continue;
+    const known = names.get(value);
+    if (known && name.length === 2 && known[0] !== name[0]) imported?.forwards.add(known[0]);
+    if (known) continue;
     names.set(value, name);
-    if (depth === 0 || Array.isArray(value) || ArrayBuffer.isView(value)) continue;
-    for (const key of Object.getOwnPropertyNames(value)) {
-      const child = Object.getOwnPropertyDescriptor(value, key)?.value;
-      if (isObject(child)) next.push([child, [...name, key]]);
+    if (depth === 0 && !imported) continue;
+    const slots = slotsOf(value);
+    imported?.held.push(value);
+    if (imported) originalSlots.set(value, slots);
+    if (depth === 0 || Array.isArray(value) || value instanceof Map) continue;
+    for (const [slot, child] of imported ? [...slots, ...symbolSlotsOf(value)] : slots) {
+      if (isObject(child) || typeof child === "symbol") next.push([child, [...name, slot]]);
     }
   }
-  if (next.length > 0) index(next, depth - 1);
+  if (next.length > 0) index(next, depth - 1, imported);
 }
 
-function indexModule(module: string, namespace: object): void {
-  namespaces.set(module, namespace);
-  index([[namespace, [module]]], 3);
+function indexGlobals(): void {
+  names.set(globalThis, [GLOBAL]);
+  const read = (key: string): unknown => (lazyGlobals.has(key) ? Reflect.get : ownValue)(globalThis, key);
+  index(
+    Array.from(STANDARD_GLOBALS, (key) => [read(key), [GLOBAL, key]]),
+    2,
+  );
 }
 
 function indexAll(): void {
-  if (!areGlobalsIndexed) {
-    areGlobalsIndexed = true;
-    names.set(globalThis, [GLOBAL]);
-    const roots = STANDARD_GLOBALS.map((key): [unknown, ExternalName] => [
-      LAZY_GLOBALS.includes(key)
-        ? Reflect.get(globalThis, key)
-        : Object.getOwnPropertyDescriptor(globalThis, key)?.value,
-      [GLOBAL, key],
-    ]);
-    index(
-      roots.filter((root): root is [object, ExternalName] => isObject(root[0])),
-      2,
-    );
+  const modules = unindexed;
+  unindexed = [];
+  for (const [module, namespace] of modules) {
+    if (module === GLOBAL) indexGlobals();
+    else index([[namespace, [module]]], 3);
   }
-  for (const [namespace, nameIt] of unindexed) {
-    const module = nameIt();
-    if (module !== undefined) indexModule(module, namespace);
-  }
-  unindexed.clear();
 }
 
-export function externalNameOf(value: object): ExternalName | undefined {
-  if (!areGlobalsIndexed || unindexed.size > 0) indexAll();
-  return names.get(value);
+/** Gives a name to what the platform makes too late, or at too great a cost, for the scan of the globals. */
+export function addPlatformName(value: object, ...path: string[]): void {
+  names.set(value, [GLOBAL, ...path]);
+}
+
+/** The name under which a module held it when it was imported. */
+export function externalNameOf(value: Named): ExternalName | undefined {
+  if (unindexed.length > 0) indexAll();
+  return typeof value === "symbol" ? symbolNames.get(value) : names.get(value);
+}
+
+/** The slots of a package's object that hold something else than they did when it was imported. */
+export function changedSlots(holder: object): [slot: string, value: unknown][] {
+  const before = originalSlots.get(holder);
+  if (!before) return [];
+  const now = slotsOf(holder);
+  const emptied = [...before.keys()].filter((slot) => !now.has(slot));
+  const changed = [...now].filter(([slot, value]) => !Object.is(before.get(slot), value));
+  return [...changed, ...emptied.map((slot): [string, unknown] => [slot, undefined])];
 }
 
 /** A slower search, among all the CommonJS modules that are loaded, for a function that no import explains. */
@@ -92,14 +149,9 @@ export function requiredNameOf(value: object): ExternalName | undefined {
     const holds =
       exported === value ||
       Object.values(Object.getOwnPropertyDescriptors(exported)).some((own) => own.value === value);
-    if (holds) indexModule(url, { default: exported });
+    if (holds) addModule(url, { default: exported });
   }
   return names.get(value);
-}
-
-/** Whether the name is of Node or JavaScript themselves, whose objects keep state that no property shows. */
-export function isPlatform([module]: ExternalName): boolean {
-  return module === GLOBAL || isBuiltin(module);
 }
 
 export const moduleLocator = {
@@ -107,18 +159,26 @@ export const moduleLocator = {
   locate: (url: string): string => url,
 };
 
-/** Makes a module's exports available to `resolveExternal`. */
-export async function importExternal(module: string): Promise<void> {
-  if (namespaces.has(module)) return;
-  const namespace = await import(module === LIBRARY ? entryUrl("index") : moduleLocator.locate(module));
-  namespaces.set(module, namespace);
-  addExternalSource(namespace, () => module);
+export const isImported = (module: string): boolean => namespaces.has(module);
+
+/** Makes the modules' exports available to `resolveExternal`. As on the driver, they are looked at once all have run. */
+export async function importExternals(modules: readonly string[]): Promise<void> {
+  const imported: [module: string, namespace: object, globals: string[]][] = [];
+  for (const module of modules.filter((name) => !isImported(name))) {
+    const before = isPackage(module) ? addedGlobals() : undefined;
+    const namespace = await import(module === LIBRARY ? entryUrl("index") : moduleLocator.locate(module));
+    imported.push([module, namespace, before ? addedGlobals().filter((path) => !before.includes(path)) : []]);
+  }
+  for (const [module, namespace, globals] of imported) {
+    addModule(module, namespace);
+    for (const path of globals) addGlobalOf(module, path);
+  }
 }
 
+/** A name means what it meant at the import, even if the job has put something else in that place. */
 export function resolveExternal([module, ...path]: ExternalName): unknown {
-  if (!namespaces.has(module)) indexAll();
   return path.reduce<unknown>(
-    (holder, key) => (isObject(holder) ? Reflect.get(holder, key) : undefined),
+    (holder, slot) => originalSlots.get(holder as object)?.get(slot) ?? readSlot(holder, slot),
     namespaces.get(module),
   );
 }

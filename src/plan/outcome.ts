@@ -23,6 +23,8 @@ export interface TaskSuccess {
   readonly resultSize?: number;
   /** The task's copy of each accumulator, encoded, by its id. */
   readonly accumulators: [id: number, copy: Uint8Array][];
+  /** The keys of the classes and functions that its stored records name. */
+  readonly named: string[];
   readonly warnings: [key: string, message: string][];
   readonly metrics: TaskMetrics;
 }

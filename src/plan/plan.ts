@@ -1,7 +1,9 @@
 // What the driver tells a worker to do. All of it is plain data, and it travels as bytes.
+
 import type { Site } from "../errors.js";
 import type { ReaderName, WriterName } from "../io/formats/registry.js";
 import type { FileSplit } from "../io/splits.js";
+import type { Environment } from "../packages/environment.js";
 
 /** The operation that the user called, and where. */
 export interface Label {
@@ -121,12 +123,14 @@ export interface StagePlan {
   readonly label: Label;
   readonly partitionCount: number;
   readonly sink: Sink;
-  /** The blobs that hold the action's closures. A later one overrides an earlier one. */
+  /** The blobs that hold the action's closures, after those that set up packages. A later one overrides an earlier one. */
   readonly bundles: number[];
   readonly broadcasts: number[];
   readonly settings: Record<string, string>;
   readonly cwd: string;
   readonly argv: string[];
+  /** Set if tasks run in other processes. */
+  readonly environment?: Environment;
 }
 
 const PARTITION_WORK: Record<PartitionWork["kind"], true> = {

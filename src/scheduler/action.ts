@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { getHeapStatistics } from "node:v8";
-import { driverTypes } from "../closures/identities.js";
 import type { Root } from "../closures/trail.js";
+import { driverTypes } from "../closures/type-tables.js";
 import { JobError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
 import { fileSystemOf } from "../io/file-systems/registry.js";
@@ -32,6 +32,8 @@ export class Action implements Planner {
   readonly settings: Settings;
   readonly io: IoContext;
   readonly #context: JobContext;
+  /** The keys of what the records of its latest jobs named. */
+  readonly #named = new Set<string>();
   #hasRunJob = false;
 
   constructor(
@@ -48,7 +50,7 @@ export class Action implements Planner {
       settings,
       cwd: process.cwd(),
       longestLine: setting(settings, "rdd.limit.lineBytes"),
-      types: driverTypes(),
+      types: driverTypes((message) => warn(message, message)),
       warn,
       count() {},
     };
@@ -56,7 +58,9 @@ export class Action implements Planner {
 
   /** Packs what a lineage captures, unless that is packed already. */
   snapshot(node: Node, extras: readonly Root[] = []): void {
-    this.#context.shipment.add([...ancestry(node).flatMap(({ shipped }) => shipped), ...extras]);
+    const nodes = ancestry(node);
+    for (const message of nodes.flatMap(({ warnings }) => warnings.splice(0))) this.io.warn(message, message);
+    this.#context.shipment.add([...nodes.flatMap(({ shipped }) => shipped), ...extras]);
   }
 
   async prepare(node: Node): Promise<void> {
@@ -80,7 +84,8 @@ export class Action implements Planner {
     const limit = Math.min(resultLimit(this.settings), getHeapStatistics().heap_size_limit * 0.7);
     const results = new Map<number, Uint8Array | undefined>();
     let size = 0;
-    const onResult: JobSpec["onResult"] = (partition, { result, resultSize = 0 }) => {
+    const onResult: JobSpec["onResult"] = (partition, { result, resultSize = 0, named }) => {
+      for (const key of named) this.#named.add(key);
       size += resultSize;
       if (size > limit) throw resultTooLarge(label, limit);
       results.set(partition, result);
@@ -137,12 +142,13 @@ export class Action implements Planner {
       const path = `${isLocal ? pathToFileURL(folder).href : folder}/rdd-${current.owner?.id}`;
       checkpoint.state = "writing";
       try {
+        this.#named.clear();
         await this.save(current, "checkpoint", path, { overwrite: true }, label);
         const copy = fileNode("checkpoint", [path], { minPartitions: 1 }, label);
         await this.prepare(copy);
         current.cutTo(
           copy,
-          Array.from(this.#context.shipment.classes, (type) => ship(type, label)),
+          Array.from(this.#named, (key) => ship(this.io.types.resolve(key), label)),
         );
         checkpoint.state = "done";
       } finally {

@@ -1,10 +1,11 @@
 import { setMaxListeners } from "node:events";
 import { serialize } from "node:v8";
 import { type Attempt, type Backend, ShuffleLost, type StageRequest, TaskFailed } from "../backend/backend.js";
-import { driverTypes } from "../closures/identities.js";
+import { driverTypes } from "../closures/type-tables.js";
 import { errorMessage, formatSite, RddError } from "../errors.js";
 import { type Node, type Shuffle, uniqueId } from "../lineage/node.js";
 import { type PlannedTask, planTask } from "../lineage/task-plan.js";
+import { describeEnvironment } from "../packages/environment.js";
 import type { TaskSuccess } from "../plan/outcome.js";
 import type { Label, Sink, StagePlan } from "../plan/plan.js";
 import type { Settings } from "../settings/settings.js";
@@ -193,7 +194,7 @@ export class Job {
   }
 
   #request({ info, label, sink, node, writes }: Stage, tasks: PlannedTask[]): StageRequest {
-    const { settings, shipment } = this.#context;
+    const { backend, settings, shipment } = this.#context;
     const plan: StagePlan = {
       id: info.id,
       label,
@@ -204,6 +205,7 @@ export class Job {
       settings,
       cwd: process.cwd(),
       argv: process.argv,
+      environment: backend.isRemote ? describeEnvironment(shipment.variables) : undefined,
     };
     return {
       id: info.id,

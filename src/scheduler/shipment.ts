@@ -1,8 +1,9 @@
 import type { Blob } from "../backend/backend.js";
 import { type Packed, pack } from "../closures/pack.js";
+import { needsSetup } from "../closures/setup.js";
 import type { Root } from "../closures/trail.js";
 import { uniqueId } from "../lineage/node.js";
-import type { AnyFunction } from "../values/encoding/format.js";
+import type { Step } from "../packages/journal.js";
 
 /** What the scheduler must do for an object that sent an envoy to the tasks. */
 export type Presence =
@@ -15,7 +16,10 @@ export class Shipment {
   readonly bundles: Blob[] = [];
   readonly broadcasts = new Map<number, Blob>();
   readonly accumulators = new Map<number, (copy: unknown) => void>();
-  readonly classes = new Set<AnyFunction>();
+  /** The environment's variables that its code names. */
+  readonly variables = new Set<string>();
+  readonly #modules = new Set<string>();
+  readonly #overtaken: Step[] = [];
   readonly #packed = new Set<number>();
   /** Keeps each broadcast from being collected while the action runs. */
   readonly #envoys = new Set<object>();
@@ -31,12 +35,20 @@ export class Shipment {
     if (fresh.length === 0) return;
     const packed = pack(fresh, this.optimises);
     this.bundles.push({ id: uniqueId(), bytes: packed.bytes });
-    for (const warning of packed.warnings) this.warn(warning);
+    const known = this.#modules.size + this.#overtaken.length;
     this.#admit(packed);
+    if (this.#modules.size + this.#overtaken.length === known || !needsSetup(this.#modules)) return;
+    const setup = pack([], this.optimises, { modules: this.#modules, overtaken: this.#overtaken });
+    // First, so that a worker imports the packages in the job's order.
+    this.bundles.unshift({ id: uniqueId(), bytes: setup.bytes });
+    this.#admit(setup);
   }
 
-  #admit({ envoys, classes }: Packed): void {
-    for (const type of classes) this.classes.add(type);
+  #admit({ envoys, modules, overtaken, variables, warnings }: Packed): void {
+    for (const module of modules) this.#modules.add(module);
+    for (const maker of overtaken) this.#overtaken.push(maker);
+    for (const variable of variables) this.variables.add(variable);
+    for (const warning of warnings) this.warn(warning);
     for (const envoy of envoys) {
       const presence = this.#envoys.has(envoy) ? undefined : presences.get(envoy);
       this.#envoys.add(envoy);

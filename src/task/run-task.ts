@@ -1,6 +1,7 @@
 import { deserialize } from "node:v8";
 import type { Bundle } from "../closures/bundle.js";
 import { openBundle } from "../closures/unpack.js";
+import { enterEnvironment } from "../packages/environment.js";
 import type { TaskFailure, TaskOutcome, TaskSuccess } from "../plan/outcome.js";
 import type { StagePlan } from "../plan/plan.js";
 import { describeThrown } from "../plan/thrown.js";
@@ -37,12 +38,14 @@ export async function runTask(order: TaskOrder, host: TaskHost): Promise<TaskOut
   try {
     task = await prepare(order, host);
     Object.assign(running, { task, context: new TaskContext(task) });
+    task.values.open();
     const success = await execute(task);
     success.metrics.ms = performance.now() - started;
     return success;
   } catch (error) {
     return failureOf(error, task);
   } finally {
+    task?.values.close();
     Object.assign(running, { task: undefined, context: undefined });
   }
 }
@@ -52,6 +55,7 @@ async function prepare(order: TaskOrder, host: TaskHost): Promise<Task> {
   Error.stackTraceLimit = 50;
   nesting.limit = setting(stage.settings, "rdd.limit.depth");
   process.argv = [...stage.argv];
+  enterEnvironment(stage.environment);
   const bundles: Bundle[] = [];
   for (const id of stage.bundles) bundles.push(await openBlob(host.blob(id), openBundle));
   const broadcasts = new Map<number, Bundle>();
@@ -71,7 +75,8 @@ async function execute(task: Task): Promise<TaskSuccess> {
   return {
     ok: true,
     ...result,
-    accumulators: Array.from(task.envoys.accumulators, ([id, copy]) => [id, encodeRecords([copy], task.types)]),
+    accumulators: task.values.updates().map(([id, copy]) => [id, encodeRecords([copy], task.types)]),
+    named: [...task.values.named],
     warnings: [...task.warnings],
     metrics: { ...task.metrics, spilledBytes: task.workspace.spilledBytes },
   };

@@ -1,6 +1,5 @@
 import type { Stream } from "../chunks.js";
 import type { Bundle } from "../closures/bundle.js";
-import { Unpacker, workerTypes } from "../closures/unpack.js";
 import { JobError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
 import type { TaskMetrics } from "../plan/outcome.js";
@@ -8,8 +7,8 @@ import type { Label, Merge, Ref, StagePlan, TaskPlan } from "../plan/plan.js";
 import { setting } from "../settings/settings.js";
 import { Workspace } from "../shuffle/workspace.js";
 import type { TypeTable } from "../values/encoding/format.js";
-import { Envoys } from "./envoys.js";
 import type { TaskHost } from "./host.js";
+import { TaskValues } from "./lifetimes/task-values.js";
 import type { PartitionIterator } from "./partition-iterator.js";
 import type { TaskFacts } from "./task-context.js";
 
@@ -32,7 +31,7 @@ export class Task implements TaskFacts {
     ms: 0,
   };
   readonly warnings = new Map<string, string>();
-  readonly envoys: Envoys;
+  readonly values: TaskValues;
   readonly types: TypeTable;
   readonly workspace: Workspace;
   readonly io: IoContext;
@@ -40,7 +39,6 @@ export class Task implements TaskFacts {
   readonly parents = new Map<string, PartitionIterator<unknown>[]>();
   /** Where the latest error first passed through an operation. */
   blamed: { error: unknown; label: Label; record?: [unknown] } | undefined;
-  readonly #unpackers: Unpacker[];
   readonly #endListeners: (() => unknown)[] = [];
 
   constructor(
@@ -52,9 +50,8 @@ export class Task implements TaskFacts {
     broadcasts: ReadonlyMap<number, Bundle>,
   ) {
     const { settings, cwd } = stage;
-    this.envoys = new Envoys(broadcasts);
-    this.#unpackers = bundles.map((bundle) => new Unpacker(bundle, this.envoys.revive));
-    this.types = workerTypes(this.#unpackers);
+    this.values = new TaskValues(bundles, broadcasts, (message) => this.io.warn(message, message));
+    this.types = this.values.types;
     this.workspace = new Workspace(host.memory, setting(settings, "rdd.spill.records"), this.types, () =>
       host.scratchFolder(),
     );
@@ -84,7 +81,7 @@ export class Task implements TaskFacts {
 
   /** This task's copy of one of the user's values. */
   value(ref: Ref): unknown {
-    return this.#unpackers.findLast(({ bundle }) => bundle.roots.has(ref))?.root(ref);
+    return this.values.root(ref);
   }
 
   callback(ref: Merge): Callback {

@@ -1,3 +1,5 @@
+import { hasHoles, type Key, namesOf } from "./properties.js";
+
 /** How to take one of JavaScript's own classes apart, and to put it together again. */
 export interface Builtin {
   readonly name: string;
@@ -6,10 +8,14 @@ export interface Builtin {
   parts(value: never): unknown[];
   /** The arguments of its constructor. They are never objects that could lead back to the value. */
   seed(parts: unknown[]): unknown[];
+  /** Makes the whole value from its parts, in place of the constructor. */
+  revive?(parts: unknown[]): object;
   /** Adds the content that `seed` left out. */
   fill?(value: never, parts: unknown[]): void;
   /** Whether its index keys are content rather than properties. */
   readonly isIndexed?: boolean;
+  /** Its own keys, less those that `parts` stands for. */
+  ownKeys?(value: never): Key[];
 }
 
 type TypedArrayClass = { name: string; prototype: object };
@@ -21,7 +27,14 @@ const asIs = (parts: unknown[]): unknown[] => parts;
 const nothing = (): unknown[] => [];
 
 function typedArray({ name, prototype }: TypedArrayClass): Builtin {
-  return { name, prototype, parts: (view: ArrayBufferView) => [bytesOf(view)], seed: ownBuffer, isIndexed: true };
+  return {
+    name,
+    prototype,
+    parts: (view: ArrayBufferView) => [bytesOf(view)],
+    seed: ownBuffer,
+    isIndexed: true,
+    ownKeys: name === "DataView" ? Reflect.ownKeys : namesOf,
+  };
 }
 
 function error({ name, prototype }: ErrorConstructor): Builtin {
@@ -30,6 +43,10 @@ function error({ name, prototype }: ErrorConstructor): Builtin {
     prototype,
     parts: (value: Error) => [value.message, value.stack, ...("cause" in value ? [value.cause] : [])],
     seed: (parts) => [parts[0]],
+    ownKeys: (value: Error) =>
+      Reflect.ownKeys(value).filter(
+        (key) => !/^(message|stack|cause)$/.test(String(key)) || Object.prototype.propertyIsEnumerable.call(value, key),
+      ),
     fill(value: Error, parts) {
       value.stack = parts[1] as string;
       if (parts.length > 2)
@@ -42,11 +59,29 @@ function textual({ name, prototype }: TypedArrayClass): Builtin {
   return { name, prototype, parts: (value: object) => [value.toString()], seed: asIs };
 }
 
+/** The static methods by which a class may read what its `toJSON` gives. */
+export const TEXT_READERS: readonly string[] = ["from", "fromJSON", "parse"];
+
+/** For a package's class that hides its state, and has no other way in. Its `name` is that of the reader. */
+export function readFromText(prototype: object, reader: string): Builtin {
+  const type = prototype.constructor;
+  return {
+    name: reader,
+    prototype,
+    parts: (value: { toJSON(): string }) => [value.toJSON()],
+    seed: asIs,
+    revive: ([text]) => Reflect.get(type, reader).call(type, text),
+    ownKeys: () => [],
+  };
+}
+
 export const BUILTINS: readonly Builtin[] = [
   {
     name: "Array",
     prototype: Array.prototype,
-    parts: (array: unknown[]) => Array.from(array),
+    // One with holes is all properties, so that its size is that of what it holds.
+    parts: (array: unknown[]) => (hasHoles(array) ? [] : Array.from(array)),
+    ownKeys: (array: unknown[]) => (hasHoles(array) ? Reflect.ownKeys(array) : namesOf(array)),
     seed: nothing,
     fill(array: unknown[], parts) {
       for (let i = 0; i < parts.length; i++) array[i] = parts[i];
@@ -54,7 +89,13 @@ export const BUILTINS: readonly Builtin[] = [
     isIndexed: true,
   },
   { name: "Date", prototype: Date.prototype, parts: (date: Date) => [date.getTime()], seed: asIs },
-  { name: "RegExp", prototype: RegExp.prototype, parts: (regex: RegExp) => [regex.source, regex.flags], seed: asIs },
+  {
+    name: "RegExp",
+    prototype: RegExp.prototype,
+    parts: (regex: RegExp) => [regex.source, regex.flags],
+    seed: asIs,
+    ownKeys: (regex: RegExp) => Reflect.ownKeys(regex).filter((key) => key !== "lastIndex" || regex.lastIndex !== 0),
+  },
   {
     name: "Map",
     prototype: Map.prototype,

@@ -1,8 +1,9 @@
 import { anatomyOf } from "./anatomy.js";
+import { countsAsJson, furtherKeys } from "./essence.js";
 import { deeper } from "./value-error.js";
 import { valueHash } from "./value-hash.js";
 
-type Fields = Record<string, unknown>;
+type Fields = Record<PropertyKey, unknown>;
 
 /** Equality by value: the one definition behind every key, `distinct` and `lookup`. */
 export function equal(a: unknown, b: unknown, depth = 0): boolean {
@@ -28,16 +29,24 @@ function equalObjects(a: object, b: object, depth: number): boolean {
   const anatomy = anatomyOf(a);
   const other = anatomyOf(b);
   if (anatomy.userClass !== other.userClass || anatomy.builtin !== other.builtin) return false;
+  if (anatomy.userClass && (countsAsJson(a, anatomy) || countsAsJson(b, anatomy)))
+    return countsAsJson(a, anatomy) && countsAsJson(b, anatomy) && equal(a.toJSON(), b.toJSON(), depth);
   const keys = anatomy.keys(a);
-  if (keys.length !== anatomy.keys(b).length) return false;
-  for (const key of keys) {
-    if (!Object.hasOwn(b, key) || !equal((a as Fields)[key], (b as Fields)[key], depth)) return false;
-  }
+  if (!equalFields(a, keys, b, anatomy.keys(b), depth)) return false;
+  if (!equalFields(a, furtherKeys(a, anatomy, keys), b, furtherKeys(b, anatomy, keys), depth)) return false;
   if (anatomy.isSimple) return true;
   if (!equalItems(anatomy.privates(a), anatomy.privates(b), depth)) return false;
   if (a instanceof Map || a instanceof Set) return equalInAnyOrder([...a], [...(b as Iterable<unknown>)], depth);
   if (a instanceof Error) return a.message === (b as Error).message;
   return equalItems(anatomy.parts(a), anatomy.parts(b), depth);
+}
+
+function equalFields(a: object, keys: PropertyKey[], b: object, otherKeys: PropertyKey[], depth: number): boolean {
+  if (keys.length !== otherKeys.length) return false;
+  for (const key of keys) {
+    if (!Object.hasOwn(b, key) || !equal((a as Fields)[key], (b as Fields)[key], depth)) return false;
+  }
+  return true;
 }
 
 function equalInAnyOrder(a: unknown[], b: unknown[], depth: number): boolean {

@@ -37,7 +37,7 @@ function compareAt(a: unknown, b: unknown, depth: number): number {
     case Rank.Bytes:
       return Buffer.compare(a as Uint8Array, b as Uint8Array);
     case Rank.Comparable:
-      return (a as { compareTo(other: unknown): number }).compareTo(b);
+      return (comparerOf(a as object) as Comparator)(a, b);
     default:
       return 0;
   }
@@ -56,6 +56,28 @@ function compareItems(a: unknown[], b: unknown[], depth: number): number {
   return a.length - b.length;
 }
 
+type Ordered = Record<"compareTo" | "comparedTo" | "cmp" | "compare", (other: unknown) => number>;
+
+const BY_METHOD = (["compareTo", "comparedTo", "cmp", "compare"] as const).map((name): [string, Comparator] => [
+  name,
+  (a, b) => (a as Ordered)[name](b),
+]);
+const byNumber: Comparator = (a, b) => compareNumbers(Number(a), Number(b));
+const byText: Comparator = (a, b) => compareAt(String(a), String(b), 0);
+
+/** The ways in which packages order their decimals, versions and dates. */
+function comparerOf(value: object): Comparator | undefined {
+  for (const [name, comparator] of BY_METHOD) {
+    const method = Reflect.get(value, name);
+    // With two parameters it compares other things, as a collator's does.
+    if (typeof method === "function" && (name !== "compare" || method.length === 1)) return comparator;
+  }
+  const { constructor: type } = value as { constructor?: { compare?: Comparator } };
+  if (type?.compare?.length === 2) return type.compare;
+  if (value instanceof URL) return byText;
+  return typeof value.valueOf?.() === "number" ? byNumber : undefined;
+}
+
 function rankOf(value: unknown): Rank {
   if (Array.isArray(value)) return Rank.Array;
   if (typeof value === "number" || typeof value === "bigint") return Rank.Number;
@@ -65,7 +87,7 @@ function rankOf(value: unknown): Rank {
   if (value === undefined) return Rank.Undefined;
   if (value instanceof Date) return Rank.Date;
   if (value instanceof Uint8Array) return Rank.Bytes;
-  if (typeof (value as { compareTo?: unknown }).compareTo === "function") return Rank.Comparable;
+  if (typeof value === "object" && comparerOf(value)) return Rank.Comparable;
   throw new ValueError(
     `${preview(value)} has no natural order`,
     "order by a number, a string, a date or an array of them, or give the class a compareTo(other) method",

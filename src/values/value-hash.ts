@@ -1,5 +1,8 @@
 import { anatomyOf } from "./anatomy.js";
+import { countsAsJson, furtherKeys } from "./essence.js";
 import { deeper, holdsPromise, ValueError } from "./value-error.js";
+
+type Fields = Record<PropertyKey, unknown>;
 
 const doubles = new Float64Array(1);
 const words = new Int32Array(doubles.buffer);
@@ -24,6 +27,8 @@ export function valueHash(value: unknown, depth = 0): number {
       if (value === null) return 0x1b873593;
       return Array.isArray(value) ? itemsHash(value, deeper(depth)) : objectHash(value, deeper(depth));
     default:
+      // As a part of a key it is equal only to itself, and all that other threads know of it is its kind.
+      if (depth > 0) return typeof value === "symbol" ? stringHash(value.description ?? "") : 0x3c6ef372;
       throw new ValueError(`A ${typeof value} cannot be a key`, "use a string, a number, an array or an object");
   }
 }
@@ -63,10 +68,14 @@ function objectHash(value: object, depth: number): number {
   if (value instanceof Uint8Array) return itemsHash(value, depth);
   if (value instanceof Promise) throw holdsPromise();
   const anatomy = anatomyOf(value);
+  if (anatomy.userClass && countsAsJson(value, anatomy)) return valueHash(value.toJSON(), depth);
+  const keys = anatomy.keys(value);
   // Sums, because the order of properties and of a collection's entries does not count.
   let hash = 0;
-  for (const key of anatomy.keys(value)) {
-    hash = (hash + mix(stringHash(key), valueHash((value as Record<string, unknown>)[key], depth))) | 0;
+  for (const key of keys) hash = (hash + mix(stringHash(key), valueHash((value as Fields)[key], depth))) | 0;
+  // Beside string keys the others add nothing, as the order of records after a shuffle rests on this hash.
+  if (keys.length === 0) {
+    for (const key of furtherKeys(value, anatomy, keys)) hash = (hash + valueHash((value as Fields)[key], depth)) | 0;
   }
   if (anatomy.isSimple) return hash;
   hash = mix(hash, itemsHash(anatomy.privates(value), depth));

@@ -19,6 +19,7 @@ const blockKey = ({ rddId, partition }: { rddId: number; partition: number }): s
 
 /** Hands stages to Apache Spark, which schedules their tasks, moves their blocks, and makes lost ones again. */
 export class SparkBackend implements Backend {
+  readonly isRemote = true;
   readonly #link: Link;
   readonly #written = new Set<number>();
   /** The executor that holds each cached partition. Only a hint: another one computes it again. */

@@ -1,7 +1,9 @@
 import type { ModuleInfo, WorkerEdit } from "../module-info.js";
 import { rewriter } from "../rewrites/passes.js";
+import { StepFinder } from "./steps.js";
 import type { PlainCode } from "./strip-types.js";
-import { Tree } from "./tree.js";
+import { makesOddParts, specifierOf } from "./traits.js";
+import { Tree, type Visitor } from "./tree.js";
 import { UnitFinder } from "./units.js";
 
 export interface Analysis {
@@ -13,7 +15,20 @@ export interface Analysis {
 export function analyse({ code, mappings }: PlainCode): Analysis {
   const tree = new Tree(code);
   const finder = new UnitFinder(tree);
-  tree.walk([(node, path) => finder.visit(node, path), rewriter(tree)]);
+  const steps = new StepFinder(tree);
+  const oddities: number[] = [];
+  const imports: ModuleInfo["imports"] = [];
+  const noteTraits: Visitor = (node) => {
+    const specifier = specifierOf(node);
+    if (specifier !== undefined) imports.push([node.start, specifier]);
+    if (makesOddParts(node, tree)) oddities.push(node.start);
+  };
+  tree.walk([
+    (node, path) => finder.visit(node, path),
+    (node, path) => steps.visit(node, path),
+    noteTraits,
+    rewriter(tree),
+  ]);
   // Units know their edits by position in the list, so each position is renumbered for the shorter list.
   const edits: WorkerEdit[] = [];
   const positions = tree.edits.map((edit) =>
@@ -25,5 +40,13 @@ export function analyse({ code, mappings }: PlainCode): Analysis {
     unit.endsInSplit =
       (isInnermost && edits.slice(...unit.edits).some(({ text }) => text === "$rddSplitResult(")) || undefined;
   }
-  return { tree, info: { code, mappings, units: finder.units, edits } };
+  const effectImports = tree.program.body.flatMap((statement) =>
+    statement.type === "ImportDeclaration" && statement.specifiers.length === 0 ? [String(statement.source.value)] : [],
+  );
+  const { places, globals } = steps;
+  const { units } = finder;
+  return {
+    tree,
+    info: { code, mappings, units, edits, places, globals: [...globals], effectImports, imports, oddities },
+  };
 }

@@ -1,6 +1,7 @@
 import type { AnyNode, Identifier } from "acorn";
 import type { Variable } from "eslint-scope";
 import { type Capture, PSEUDO, type Unit } from "../module-info.js";
+import { ANY_DEPTH, readDepth } from "./traits.js";
 import { contains, isClass, isFunction, type Tree } from "./tree.js";
 
 /** A unit while it is being walked. */
@@ -35,7 +36,7 @@ export class CaptureFinder {
       for (const open of this.#unitsInside(thisOwner(node, path), node)) this.#capture(open, PSEUDO.self);
     } else if (node.type === "MetaProperty" && node.meta.name === "import") {
       this.#tree.replace(node.start, node.end, PSEUDO.meta, "always");
-      const meta = "({ url: import.meta.url, dirname: import.meta.dirname, filename: import.meta.filename })";
+      const meta = "$rdd().meta";
       for (const open of this.#unitsInside(this.#tree.program, node)) this.#capture(open, PSEUDO.meta, meta);
     } else if (node.type === "Super" || node.type === "MetaProperty") {
       const owner = thisOwner(node, path);
@@ -79,7 +80,9 @@ export class CaptureFinder {
     const reads = this.#reads.get(variable) ?? [];
     this.#reads.set(variable, reads);
     if (!change) reads.push(node.start);
-    for (const open of this.#unitsInside(variable.scope.block as AnyNode, node)) {
+    const units = this.#unitsInside(variable.scope.block as AnyNode, node);
+    const depth = units.length > 0 ? readDepth(node, this.#tree) : 0;
+    for (const open of units) {
       if (node.name === PSEUDO.args) {
         this.#capture(open, PSEUDO.args, "[...arguments]");
         continue;
@@ -93,6 +96,7 @@ export class CaptureFinder {
       if (capture.isShared || capture.isImported)
         capture.uses = [...(capture.uses ?? []), [node.start, isShorthand(node, path)]];
       if (change && capture.change !== "assigns") Object.assign(capture, { change, reads });
+      capture.readDepth = Math.min(capture.readDepth ?? ANY_DEPTH, depth);
       this.#noteMember(capture, path[path.length - 1]);
     }
   }

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { type AnyNode, type CallExpression, type Identifier, type Program, parse } from "acorn";
-import type { Reference } from "eslint-scope";
+import type { Reference, ScopeManager } from "eslint-scope";
 import type { WorkerEdit } from "../module-info.js";
 
 // Its ES module build imports CommonJS, and Node's scan of that takes longer than compiling a job.
@@ -19,12 +19,15 @@ export class Tree {
   readonly program: Program;
   readonly edits: TreeEdit[] = [];
   readonly #references = new Map<unknown, Reference>();
+  readonly #scopes: ScopeManager;
   #onLeave: (() => void)[] = [];
+  #parents: Map<AnyNode, AnyNode> | undefined;
 
   constructor(readonly code: string) {
     this.program = parse(code, { ecmaVersion: "latest", sourceType: "module", ranges: true });
     const options = { ecmaVersion: 2025, sourceType: "module", ignoreEval: true, fallback: "iteration" } as const;
-    for (const scope of analyze(this.program as never, options).scopes) {
+    this.#scopes = analyze(this.program as never, options);
+    for (const scope of this.#scopes.scopes) {
       for (const reference of scope.references) this.#references.set(reference.identifier, reference);
     }
   }
@@ -32,6 +35,21 @@ export class Tree {
   /** Nothing if the identifier is a declaration or a property's name. */
   referenceOf(node: Identifier): Reference | undefined {
     return this.#references.get(node);
+  }
+
+  /** Whether anything is assigned to the name of a function declaration. */
+  isAssigned(declaration: AnyNode): boolean {
+    const [variable] = this.#scopes.getDeclaredVariables(declaration as never);
+    return variable.references.some((reference) => reference.isWrite());
+  }
+
+  parentOf(node: AnyNode): AnyNode | undefined {
+    if (!this.#parents) {
+      const parents = new Map<AnyNode, AnyNode>([[this.program, this.program]]);
+      for (const parent of parents.keys()) for (const child of childrenOf(parent)) parents.set(child, parent);
+      this.#parents = parents;
+    }
+    return this.#parents.get(node);
   }
 
   /** The names that no declaration in the file explains. */

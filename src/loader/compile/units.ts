@@ -73,7 +73,9 @@ export class UnitFinder {
   #declaration(node: FunctionNode, path: readonly AnyNode[]): void {
     const name = node.id?.name ?? "$rddDefault";
     if (!node.id) this.#tree.insert(this.#tree.code.indexOf("(", node.start), ` ${name}`, "driver");
-    const [, , registration] = this.#enter(node, { kind: "function", name: node.id?.name ?? "default" });
+    const [, number, registration] = this.#enter(node, { kind: "function", name: node.id?.name ?? "default" });
+    // Lifted out it is an expression, in which its own name would hide a variable that was assigned to.
+    if (node.id && this.#tree.isAssigned(node)) this.#tree.replace(node.id.start, node.id.end, "", number);
     const block = path.findLast((ancestor) => this.#registrations.has(ancestor)) as AnyNode;
     this.#tree.afterChildren(() => this.#registrations.get(block)?.push(`${name}, ${registration()}`));
   }

@@ -58,7 +58,11 @@ export function aggregateByKey(
   combOp: unknown,
   partitioning: unknown,
 ): Node {
-  const shipped = [ship(copy(zero), call.label), callback(seqOp, call.label), callback(combOp, call.label)];
+  const shipped = [
+    { ...ship(copy(zero), call.label), isZero: true },
+    callback(seqOp, call.label),
+    callback(combOp, call.label),
+  ];
   const [zeroRef, mergeValue, mergeCombiners] = shipped.map(({ id }) => id);
   return combine(call, call.node, { zero: zeroRef, mergeValue, mergeCombiners }, shipped, partitioning);
 }

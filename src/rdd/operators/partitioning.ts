@@ -1,7 +1,7 @@
 // Choosing a partitioner, and moving pairs to it unless they are there already.
 
-import { driverTypes } from "../../closures/identities.js";
 import type { Root } from "../../closures/trail.js";
+import { driverTypes } from "../../closures/type-tables.js";
 import { type Node, type Partitioner, ship } from "../../lineage/node.js";
 import { deferredNode, type ShuffleOptions, shuffleNode } from "../../lineage/primitives.js";
 import type { Label, Placement } from "../../plan/plan.js";

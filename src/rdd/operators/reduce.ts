@@ -51,7 +51,11 @@ export function aggregate(
   depth?: number,
 ): Promise<unknown> {
   const start = copy(zero);
-  const shipped: Root[] = [ship(zero, call.label), callback(seqOp, call.label), callback(combOp, call.label)];
+  const shipped: Root[] = [
+    { ...ship(zero, call.label), isZero: true },
+    callback(seqOp, call.label),
+    callback(combOp, call.label),
+  ];
   const [zeroRef, add, merge] = shipped.map(({ id }) => id);
   const folder: Folder = { kind: "aggregate", zero: zeroRef, f: add };
   return call.act(shipped, async (action) => {

@@ -1,4 +1,4 @@
-import { driverTypes } from "../../closures/identities.js";
+import { driverTypes } from "../../closures/type-tables.js";
 import { codecOfPath } from "../../io/codecs/registry.js";
 import type { IoContext } from "../../io/context.js";
 import { loadReader } from "../../io/formats/registry.js";

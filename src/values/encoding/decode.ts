@@ -1,28 +1,21 @@
-import { anatomyOfPrototype, setOwn } from "../anatomy.js";
-import { BUILTINS } from "../builtins.js";
+import { type Anatomy, anatomyOfPrototype } from "../anatomy.js";
+import { BUILTINS, TEXT_READERS } from "../builtins.js";
+import { define, type FlatProperty, scrutiny, setOwn } from "../properties.js";
 import { deeper, ValueError } from "../value-error.js";
-import { type Shape, Tag, type TypeTable } from "./format.js";
+import { type Shape, Tag, type TypeResolver } from "./format.js";
 import { type Column, joinLists, joinObjects, joinTuples, toArray } from "./joiners.js";
 
 /**
  * The columns of each batch in `bytes`. Nothing that it gives refers to `bytes`, which may be reused. A few bytes can
  * claim any number of nulls, so `mostValues` bounds what untrusted ones may make, at all depths together.
  */
-export function* readBatches(
-  bytes: Uint8Array,
-  types: Pick<TypeTable, "resolve">,
-  mostValues = Infinity,
-): Generator<unknown[][]> {
+export function* readBatches(bytes: Uint8Array, types: TypeResolver, mostValues = Infinity): Generator<unknown[][]> {
   const decoder = new Decoder(bytes, types, mostValues);
   while (decoder.offset < bytes.length) yield decoder.batch();
 }
 
 /** Undoes `encodeRecords`, appending to `records`. */
-export function decodeRecords(
-  bytes: Uint8Array,
-  types: Pick<TypeTable, "resolve">,
-  records: unknown[] = [],
-): unknown[] {
+export function decodeRecords(bytes: Uint8Array, types: TypeResolver, records: unknown[] = []): unknown[] {
   for (const [batch] of readBatches(bytes, types)) for (let i = 0; i < batch.length; i++) records.push(batch[i]);
   return records;
 }
@@ -38,7 +31,7 @@ class Decoder {
 
   constructor(
     bytes: Uint8Array,
-    readonly types: Pick<TypeTable, "resolve">,
+    readonly types: TypeResolver,
     private valuesLeft: number,
   ) {
     this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -97,7 +90,7 @@ class Decoder {
         return this.#strings(this.#u8(), count).map(BigInt);
       case Tag.Symbol:
         return this.#strings(this.#u8(), count).map(Symbol.for);
-      case Tag.Function:
+      case Tag.Named:
         return this.#strings(this.#u8(), count).map((key) => this.types.resolve(key));
       case Tag.Uint8Array:
       case Tag.Buffer:
@@ -117,6 +110,8 @@ class Decoder {
       }
       case Tag.Object:
         return this.#objects(count, deeper(depth));
+      case Tag.Unusual:
+        return this.#unusual(count, deeper(depth));
       case Tag.Dictionary:
         return arraysIn(this.#column(count, deeper(depth))).map(toDictionary);
       case Tag.Mixed:
@@ -150,10 +145,28 @@ class Decoder {
     return values;
   }
 
-  #objects(count: number, depth: number): unknown[] {
+  #shape(): [Shape, Anatomy] {
     const shape: Shape = JSON.parse(this.#strings(this.#u8(), 1)[0]);
+    if (shape.reader !== undefined && !TEXT_READERS.includes(shape.reader)) throw damaged();
+    return [shape, anatomyOfPrototype(this.#prototypeOf(shape), shape.reader)];
+  }
+
+  #unusual(count: number, depth: number): unknown[] {
+    const [, anatomy] = this.#shape();
+    const [parts, privates, properties] = this.#columns(3, count, depth).map(arraysIn);
+    scrutiny.isOn = true;
+    return parts.map((own, row) => {
+      const object = anatomy.blank(own);
+      anatomy.fill(object, own, privates[row]);
+      for (const property of arraysIn(properties[row])) define(object, property as FlatProperty);
+      return object;
+    });
+  }
+
+  #objects(count: number, depth: number): unknown[] {
+    const [shape, anatomy] = this.#shape();
     const keys = shape.keys.map(String);
-    const anatomy = anatomyOfPrototype(this.#prototypeOf(shape));
+    if (shape.builtin === "Array" && !keys.includes("input")) scrutiny.isOn = true;
     const columns = this.#columns(keys.length + (shape.hidden ? 2 : 0), count, depth);
     if (!shape.hidden) return joinObjects(count, columns, anatomy, keys, shape.type);
     const [parts, privates] = columns.slice(-2).map(arraysIn);
@@ -167,7 +180,8 @@ class Decoder {
   }
 
   #prototypeOf({ type, builtin, bare }: Shape): object | null {
-    if (type !== undefined) return this.types.resolve(type).prototype;
+    const named = type === undefined ? undefined : (this.types.resolve(type) as object);
+    if (named) return typeof named === "function" ? named.prototype : named;
     return bare ? null : (BUILTINS.find(({ name }) => name === builtin)?.prototype ?? Object.prototype);
   }
 

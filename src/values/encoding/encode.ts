@@ -1,12 +1,11 @@
-import { type Anatomy, anatomyOf, isPlainArray } from "../anatomy.js";
-import { deeper, ValueError } from "../value-error.js";
+import { type Anatomy, anatomyOf } from "../anatomy.js";
+import { isPlainArray, namesOf, scrutiny } from "../properties.js";
+import { deeper } from "../value-error.js";
 import { ByteWriter } from "./byte-writer.js";
-import { type AnyFunction, LONGEST_TUPLE, type Shape, Tag, type TypeTable } from "./format.js";
-import { generated, listOf, representation } from "./generated.js";
-
-type Column = ArrayLike<unknown>;
-/** Gives the columns of a batch of one shape, or nothing if a row has another shape. */
-type Splitter = (rows: Column, prototype?: object | null, keys?: string[]) => unknown[][] | undefined;
+import { LONGEST_TUPLE, type Named, type Shape, Tag, type TypeNamer } from "./format.js";
+import { generated, representation } from "./generated.js";
+import { type Column, listSplitter, objectSplitter, tupleSplitter } from "./splitters.js";
+import { carriedProperties, warnOfSharedViews } from "./unusual.js";
 
 /** Past this many keys or shapes, objects are being used as maps, and code for each shape would not pay. */
 const MOST_KEYS = 200;
@@ -17,7 +16,7 @@ const NOT_LATIN1 = /[^\0-\xff]/;
  * Appends one batch to `out`. The columns are equally long: one of records, or one of keys and one of values. Gives a
  * `mostValues` with which `readBatches` can read it.
  */
-export function writeBatch(out: ByteWriter, columns: readonly Column[], types: Pick<TypeTable, "keyOf">): number {
+export function writeBatch(out: ByteWriter, columns: readonly Column[], types: TypeNamer): number {
   const start = out.reserve(4);
   out.u32(columns[0].length);
   out.u8(columns.length);
@@ -28,7 +27,7 @@ export function writeBatch(out: ByteWriter, columns: readonly Column[], types: P
 }
 
 /** Any number of records as a run of batches, in a buffer of its own. */
-export function encodeRecords(records: readonly unknown[], types: Pick<TypeTable, "keyOf">): Uint8Array {
+export function encodeRecords(records: readonly unknown[], types: TypeNamer): Uint8Array {
   const out = new ByteWriter();
   for (let i = 0; i < records.length; i += 1024) writeBatch(out, [records.slice(i, i + 1024)], types);
   return new Uint8Array(out.written());
@@ -39,7 +38,7 @@ class Encoder {
 
   constructor(
     readonly out: ByteWriter,
-    readonly types: Pick<TypeTable, "keyOf">,
+    readonly types: TypeNamer,
   ) {}
 
   /** Tries the kind of the first value, and falls back to a group for each kind. */
@@ -53,16 +52,26 @@ class Encoder {
     if (typeof first === "number") return this.#numbers(values);
     if (typeof first === "string") return this.#strings(values);
     if (isPlainArray(first)) return this.#arrays(values, deeper(depth));
-    const tag = tagOf(first);
+    const tag = this.#tagOf(first);
     if (tag === Tag.Object) return this.#objects(values as ArrayLike<object>, deeper(depth));
-    for (let i = 1; i < values.length; i++) if (tagOf(values[i]) !== tag) return false;
+    for (let i = 1; i < values.length; i++) if (this.#tagOf(values[i]) !== tag) return false;
+    if (tag === Tag.Unusual) return this.#unusual(Array.from(values) as object[], deeper(depth));
     this.out.u8(tag);
     if (tag === Tag.Boolean) this.out.append(Uint8Array.from(values, Number));
     else if (tag === Tag.BigInt) this.#strings(Array.from(values, String));
-    else if (tag === Tag.Symbol) this.#strings(Array.from(values as ArrayLike<symbol>, symbolKey));
-    else if (tag === Tag.Function) this.#strings(Array.from(values, (f) => this.types.keyOf(f as AnyFunction)));
+    else if (tag === Tag.Symbol) this.#strings(Array.from(values as ArrayLike<symbol>, Symbol.keyFor));
+    else if (tag === Tag.Named) this.#strings(Array.from(values, (named) => this.types.keyOf(named as Named)));
     else if (tag === Tag.Uint8Array || tag === Tag.Buffer) this.#byteArrays(Array.from(values) as Uint8Array[]);
     return true;
+  }
+
+  #tagOf(value: unknown): Tag {
+    const tag = tagOf(value);
+    return tag === Tag.Object && this.#isHeld(value as object) ? Tag.Named : tag;
+  }
+
+  #isHeld(object: object): boolean {
+    return !isPlainObject(object) && this.types.isHeld?.(object) === true;
   }
 
   #numbers(values: Column): boolean {
@@ -117,7 +126,8 @@ class Encoder {
     const first = rows[0] as unknown[];
     const fields = first.length <= LONGEST_TUPLE ? tupleSplitter(first)(rows) : undefined;
     const columns = fields ?? listSplitter(first)(rows);
-    if (!columns) return false;
+    if (!columns || (scrutiny.isOn && Array.from(rows as ArrayLike<unknown[]>).some(hasNames))) return false;
+    if (fields) warnOfSharedViews(fields, this.types);
     this.out.u8(fields ? Tag.Tuple : Tag.List);
     if (fields) this.out.u8(fields.length);
     for (const column of columns) this.column(column, depth);
@@ -129,36 +139,58 @@ class Encoder {
     const keys = anatomy.keys(rows[0]);
     const isPlain = anatomy.prototype === Object.prototype;
     if (isPlain && keys.length > MOST_KEYS) return this.#dictionaries(rows, depth);
+    if ((scrutiny.isOn || !anatomy.isSimple) && !this.#areAllUsual(rows, anatomy)) return false;
     const columns = anatomy.isSimple
       ? objectSplitter(keys)(rows, anatomy.prototype, keys)
       : splitSlowly(rows, anatomy, keys);
     if (!columns) return false;
-    this.out.u8(Tag.Object);
-    this.#strings([JSON.stringify(this.#shapeOf(anatomy, keys))]);
+    warnOfSharedViews(columns, this.types);
+    return this.#shaped(Tag.Object, this.#shapeOf(rows[0], keys), columns, depth);
+  }
+
+  #areAllUsual(rows: ArrayLike<unknown>, anatomy: Anatomy): boolean {
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
+      if (typeof row !== "object" || row === null || Object.getPrototypeOf(row) !== anatomy.prototype) return false;
+      if (this.#tagOf(row) !== Tag.Object) return false;
+    }
+    return true;
+  }
+
+  #unusual(rows: object[], depth: number): boolean {
+    const anatomy = anatomyOf(rows[0]);
+    if (rows.some((row) => anatomyOf(row) !== anatomy)) return false;
+    const columns = [
+      rows.map((row) => anatomy.parts(row)),
+      rows.map((row) => anatomy.privates(row)),
+      rows.map((row) => carriedProperties(row, this.types)),
+    ];
+    return this.#shaped(Tag.Unusual, this.#shapeOf(rows[0], []), columns, depth);
+  }
+
+  #shaped(tag: Tag, shape: Shape, columns: Column[], depth: number): true {
+    this.out.u8(tag);
+    this.#strings([JSON.stringify(shape)]);
     for (const column of columns) this.column(column, depth);
     return true;
   }
 
-  #shapeOf(anatomy: Anatomy, keys: string[]): Shape {
+  #shapeOf(instance: object, keys: string[]): Shape {
+    const anatomy = anatomyOf(instance);
     const { userClass, prototype } = anatomy;
-    if (prototype && !Object.hasOwn(prototype, "constructor")) {
-      throw new ValueError(
-        "A record holds an iterator, or an object that no class made",
-        "turn an iterator into an array, and use a class or a plain object for the rest",
-      );
-    }
     return {
       keys,
-      type: userClass && this.types.keyOf(userClass),
+      type: userClass && this.types.keyOf(anatomy.classOf(instance) ?? (prototype as object), instance),
       builtin: userClass ? undefined : anatomy.builtin?.name,
       bare: prototype === null || undefined,
+      reader: anatomy.reader,
       hidden: !anatomy.isSimple || undefined,
     };
   }
 
   #dictionaries(rows: ArrayLike<object>, depth: number): boolean {
     const objects = Array.from(rows);
-    if (!objects.every(isPlainObject)) return false;
+    if (!objects.every((object) => isPlainObject(object) && tagOf(object) === Tag.Object)) return false;
     this.out.u8(Tag.Dictionary);
     this.column(
       objects.map((object) => Object.entries(object).flat()),
@@ -169,17 +201,19 @@ class Encoder {
 
   /** Objects are told apart by shape, which is slow, only once they are alone and have turned out to differ. */
   #mixed(values: Column, depth: number): void {
-    let groups = groupByKind(values, () => false);
+    const tags = Array.from(values, (value) => this.#tagOf(value));
+    let groups = groupByKind(values, tags, () => false);
     const isAllObjects = groups.members.length === 1;
-    if (isAllObjects) groups = groupByKind(values, () => true);
+    if (isAllObjects) groups = groupByKind(values, tags, () => true);
     const isVaried = groups.members.length > MOST_SHAPES;
-    if (isVaried) groups = groupByKind(values, (object) => !isPlainObject(object));
+    if (isVaried) groups = groupByKind(values, tags, (object) => !isPlainObject(object));
     this.valueCount += values.length;
     this.out.u8(Tag.Mixed);
     this.out.u32(groups.members.length);
     this.#numbers(groups.numbers);
     for (const members of groups.members) {
-      if (isVaried && isPlainObject(members[0])) this.#dictionaries(members as object[], deeper(depth));
+      if (isVaried && tags[0] === Tag.Object && isPlainObject(members[0]))
+        this.#dictionaries(members as object[], deeper(depth));
       else if (isAllObjects) this.#uniform(members, depth);
       else this.column(members, depth);
     }
@@ -207,13 +241,15 @@ function tagOf(value: unknown): Tag {
     case "bigint":
       return Tag.BigInt;
     case "symbol":
-      return Tag.Symbol;
+      return Symbol.keyFor(value) === undefined ? Tag.Named : Tag.Symbol;
     case "function":
-      return Tag.Function;
+      return Tag.Named;
     default: {
       if (value === null) return Tag.Null;
       if (isPlainArray(value)) return Tag.List;
-      const prototype = Object.getPrototypeOf(value);
+      const anatomy = anatomyOf(value as object);
+      const { prototype } = anatomy;
+      if (!anatomy.isUsual(value as object)) return Tag.Unusual;
       return prototype === Buffer.prototype
         ? Tag.Buffer
         : prototype === Uint8Array.prototype
@@ -227,15 +263,12 @@ function isPlainObject(value: unknown): boolean {
   return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 }
 
-function symbolKey(symbol: symbol): string {
-  const key = Symbol.keyFor(symbol);
-  if (key === undefined) throw new ValueError(`A record holds ${String(symbol)}`, "use a string or Symbol.for()");
-  return key;
-}
+const hasNames = (array: unknown[]): boolean => namesOf(array).length > 0;
 
 /** Groups values by their tag, and the objects that pass `byShape` by their shape too. */
 function groupByKind(
   values: Column,
+  tags: readonly Tag[],
   byShape: (object: unknown) => boolean,
 ): { numbers: number[]; members: unknown[][] } {
   const known = new Map<unknown, number>();
@@ -244,11 +277,11 @@ function groupByKind(
   const numbers: number[] = [];
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
-    let kind: unknown = tagOf(value);
-    if (kind === Tag.Object && byShape(value)) {
+    let kind: unknown = tags[i];
+    if ((kind === Tag.Object || kind === Tag.Unusual) && byShape(value)) {
       const anatomy = anatomyOf(value as object);
       if (!anatomies.includes(anatomy)) anatomies.push(anatomy);
-      kind = anatomies.indexOf(anatomy) + JSON.stringify(anatomy.keys(value as object));
+      kind = anatomies.indexOf(anatomy) + (kind === Tag.Object ? JSON.stringify(anatomy.keys(value as object)) : "");
     }
     let number = known.get(kind);
     if (number === undefined) {
@@ -261,59 +294,10 @@ function groupByKind(
   return { numbers, members };
 }
 
-const IS_PLAIN_ARRAY = "Array.isArray(row) && row.constructor === Array && row.input === undefined";
-
-function splitterBody(count: number, isSameShape: string, field: (i: number) => string): string {
-  return `const n = rows.length; ${listOf(count, (i) => `const c${i} = new Array(n);`, " ")}
-    for (let i = 0; i < n; i++) {
-      const row = rows[i];
-      ${isSameShape}
-      ${listOf(count, (i) => `c${i}[i] = row[${field(i)}];`, " ")}
-    }
-    return [${listOf(count, (i) => `c${i}`)}];`;
-}
-
-function tupleSplitter(first: unknown[]): Splitter {
-  return generated(`split (${first.map(representation)})`, "rows", () =>
-    splitterBody(first.length, `if (!(${IS_PLAIN_ARRAY} && row.length === ${first.length})) return;`, String),
-  );
-}
-
-function listSplitter(first: unknown[]): Splitter {
-  return generated(
-    `split list ${representation(first[0])}`,
-    "rows",
-    () => `const lengths = []; let total = 0;
-      for (let i = 0; i < rows.length; i++) {
-        const row = rows[i];
-        if (!(${IS_PLAIN_ARRAY})) return;
-        lengths.push(row.length);
-        total += row.length;
-      }
-      const items = new Array(total);
-      for (let i = 0, next = 0; i < rows.length; i++) {
-        const row = rows[i];
-        for (let j = 0; j < row.length; j++) items[next++] = row[j];
-      }
-      return [lengths, items];`,
-  );
-}
-
-function objectSplitter(keys: string[]): Splitter {
-  const isSameShape = `if (typeof row !== "object" || row === null || Object.getPrototypeOf(row) !== prototype) return;
-    const own = Object.keys(row);
-    if (own.length !== ${keys.length}) return;
-    for (let k = 0; k < own.length; k++) if (own[k] !== keys[k]) return;`;
-  return generated(`split ${JSON.stringify(keys)}`, "rows, prototype, keys", () =>
-    splitterBody(keys.length, isSameShape, (i) => JSON.stringify(keys[i])),
-  );
-}
-
 /** For built-ins and classes with private fields. */
 function splitSlowly(rows: ArrayLike<object>, anatomy: Anatomy, keys: string[]): unknown[][] | undefined {
   const objects = Array.from(rows) as Record<string, unknown>[];
   for (const object of objects) {
-    if (tagOf(object) !== Tag.Object || Object.getPrototypeOf(object) !== anatomy.prototype) return undefined;
     const own = anatomy.keys(object);
     if (own.length !== keys.length || own.some((key, i) => key !== keys[i])) return undefined;
   }

@@ -29,14 +29,16 @@ export enum Tag {
   List,
   /** Objects of one shape: a `Shape` as JSON text, a column for each key, then columns of parts and private fields. */
   Object,
-  /** A column of keys into the `TypeTable`. */
-  Function,
+  /** Functions, symbols and what packages hold: a column of keys into the `TypeTable`. */
+  Named,
   /** A column of the keys of registered symbols. */
   Symbol,
   /** Values of several kinds: u32 groups, a column of each value's group, then a column for each group. */
   Mixed,
   /** Objects too varied for shapes: a column of arrays, each of alternating keys and values. */
   Dictionary,
+  /** Objects with holes, getters, symbol keys or hidden fields: a `Shape`, then parts, private fields and properties. */
+  Unusual,
 }
 
 /** `type` is a key into the `TypeTable`. Without one the objects are of `builtin`, plain, or `bare` of a prototype. */
@@ -45,6 +47,8 @@ export interface Shape {
   readonly type?: string;
   readonly builtin?: string;
   readonly bare?: boolean;
+  /** The static method of `type` that makes an instance from its one part. */
+  readonly reader?: string;
   /** Whether columns of parts and of private fields follow the keys'. */
   readonly hidden?: boolean;
 }
@@ -52,11 +56,23 @@ export interface Shape {
 // biome-ignore lint/complexity/noBannedTypes: classes and functions of any signature
 export type AnyFunction = Function;
 
-/** Names the classes and functions that records refer to, in a way that the reading side understands. */
-export interface TypeTable {
-  /** Throws a `ValueError` for one that cannot travel. */
-  keyOf(type: AnyFunction): string;
-  resolve(key: string): AnyFunction;
+/** What a record refers to by name: a class, a function, a symbol, or an object that a package holds. */
+export type Named = object | symbol;
+
+/** Names what records refer to, in a way that the reading side understands. */
+export interface TypeNamer {
+  /** Throws a `ValueError` for what cannot travel. With a class comes one of its instances, if there is one. */
+  keyOf(named: Named, instance?: object): string;
+  /** Whether an instance of a class is one that its package holds, such as a constant, and so goes by name. */
+  isHeld?(instance: object): boolean;
+  /** Hears of a part of a value that is left behind. */
+  warn(message: string): void;
 }
+
+export interface TypeResolver {
+  resolve(key: string): Named;
+}
+
+export type TypeTable = TypeNamer & TypeResolver;
 
 export const LONGEST_TUPLE = 16;

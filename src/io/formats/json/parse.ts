@@ -1,4 +1,4 @@
-import { setOwn } from "../../../values/anatomy.js";
+import { setOwn } from "../../../values/properties.js";
 import { narrowInteger } from "../rows.js";
 
 /** Sixteen digits that start a number. Most text has none, and is spared the slow way. */

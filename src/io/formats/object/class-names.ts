@@ -6,7 +6,7 @@ import { preview } from "../../../values/text.js";
 import { ValueError } from "../../../values/value-error.js";
 
 /** Ours, which a job holds without ever naming them. */
-const OWN_CLASSES: readonly AnyFunction[] = [ValueMap];
+const OWN_CLASSES: readonly AnyFunction[] = [ValueMap, Object];
 
 const isClass = (type: AnyFunction): boolean => /^class\b/.test(Function.prototype.toString.call(type));
 
@@ -14,8 +14,19 @@ const isClass = (type: AnyFunction): boolean => /^class\b/.test(Function.prototy
 export function writtenNames(run: TypeTable, used: Set<string>): TypeTable {
   return {
     resolve: run.resolve,
-    keyOf(type) {
-      run.keyOf(type);
+    warn: run.warn,
+    keyOf(type, instance) {
+      run.keyOf(type, instance);
+      if (typeof type !== "function") {
+        if (instance && Object.getPrototypeOf(type) === Object.prototype && !Object.hasOwn(instance, "constructor")) {
+          run.warn("In an object file a record loses what it inherits from an object that is no class's prototype.");
+          return Object.name;
+        }
+        throw new ValueError(
+          `An object file cannot hold ${typeof type === "symbol" ? String(type) : "an object without a named class"}`,
+          "keep only data, and instances of named classes, in the records; a symbol must come from Symbol.for",
+        );
+      }
       const hasMethods = Object.getOwnPropertyNames(type.prototype ?? {}).length > 1;
       if (!type.name || !(isClass(type) || hasMethods)) {
         throw new ValueError(

@@ -1,0 +1,136 @@
+// Sees whether a call touches anything outside this thread, so that such a call is never repeated.
+import { createHook } from "node:async_hooks";
+import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
+import { Duplex, Writable } from "node:stream";
+import { pathToFileURL } from "node:url";
+import { MessagePort, Worker } from "node:worker_threads";
+import { addPlatformName } from "./externals.js";
+import { addons } from "./kinship.js";
+
+/** What a call did beside computing. One that `defers` left work for the next tick, as a new stream does. */
+export type Effect = "none" | "defers" | "waits" | "touches" | "unfinished";
+
+/** Counts that only grow, apart from `openFiles`. */
+export interface Tally {
+  touches: number;
+  waits: number;
+  ticks: number;
+  openFiles: number;
+}
+
+const tally: Tally = { touches: 0, waits: 0, ticks: 0, openFiles: 0 };
+const FILE_CHANGERS =
+  /^(append|ch|copy|cp|f[cdt]|fsync|fu|l[cu]|link|mk|rename|rm|symlink|truncate|unlink|utimes|write)\w*(?<=Sync)$/;
+/** Node has these as resources even when they only compute. */
+const PURE_RESOURCES = /^(ZLIB|HASHREQUEST|PBKDF2REQUEST|SCRYPTREQUEST|DERIVEBITSREQUEST)$/;
+let isWatching = false;
+let areStreamsMasked = false;
+
+const resources = createHook({
+  init(_id, type) {
+    if (type === "TickObject") tally.ticks++;
+    else if (/^(PROMISE|Microtask|Timeout|Immediate)$/.test(type)) tally.waits++;
+    else if (!PURE_RESOURCES.test(type)) tally.touches++;
+  },
+});
+
+export function noteTouch(): void {
+  tally.touches++;
+}
+
+type Method = (this: unknown, ...args: unknown[]) => unknown;
+
+function intercept(holder: object, key: string, wrap: (original: Method) => Method): void {
+  const original = Reflect.get(holder, key);
+  if (typeof original !== "function") return;
+  const wrapper = Object.defineProperties(wrap(original), { name: { value: key }, length: { value: original.length } });
+  Reflect.set(holder, key, Object.assign(wrapper, original));
+}
+
+/** `hear` runs once the call has succeeded. */
+function listen(holder: object, key: string, hear: (...args: unknown[]) => void): void {
+  intercept(
+    holder,
+    key,
+    (original) =>
+      function (...args) {
+        const result = original.apply(this, args);
+        hear(...args);
+        return result;
+      },
+  );
+}
+
+function countTouches(holder: object, keys: readonly string[]): void {
+  const counting = (original: Method): Method =>
+    function (...args) {
+      tally.touches++;
+      return original.apply(this, args);
+    };
+  for (const key of keys) intercept(holder, key, counting);
+}
+
+/** Node's hooks miss what is synchronous. Call it before any package loads, as packages keep these functions. */
+export function interceptSynchronousEffects(): void {
+  countTouches(
+    fs,
+    Object.keys(fs).filter((key) => FILE_CHANGERS.test(key)),
+  );
+  countTouches(process.getBuiltinModule("node:child_process"), ["execSync", "execFileSync", "spawnSync"]);
+  countTouches(process, ["kill"]);
+  for (const { prototype } of [Writable, Duplex]) countTouches(prototype, ["write", "end"]);
+  for (const { prototype } of [MessagePort, Worker]) countTouches(prototype, ["postMessage"]);
+  listen(fs, "openSync", (_path, flags = "r") => {
+    tally.openFiles++;
+    if (flags !== "r" && flags !== fs.constants.O_RDONLY) tally.touches++;
+  });
+  listen(fs, "closeSync", () => tally.openFiles--);
+  for (const key of ["readSync", "readFileSync"])
+    listen(fs, key, (file) => (file === 0 || file === "/dev/stdin") && noteTouch());
+  listen(process, "dlopen", (_module, path) => {
+    addons.push(pathToFileURL(String(path)).href);
+    tally.touches++;
+  });
+  syncBuiltinESMExports();
+}
+
+/** Printing does not count, since a worker repeats a call with its output switched off. */
+function maskStreams(): void {
+  areStreamsMasked = true;
+  for (const name of ["stdout", "stderr"] as const) {
+    addPlatformName(process[name], "process", name);
+    intercept(
+      process[name],
+      "write",
+      (original) =>
+        function (...args) {
+          const before = { ...tally };
+          const result = original.apply(this, args);
+          Object.assign(tally, before);
+          return result;
+        },
+    );
+  }
+}
+
+/** Watches until the running code has returned to the event loop, since the hooks slow every promise. */
+export function watch(onIdle: () => void): Tally {
+  if (!areStreamsMasked) maskStreams();
+  if (!isWatching) {
+    isWatching = true;
+    queueMicrotask(() => {
+      isWatching = false;
+      resources.disable();
+      onIdle();
+    });
+    resources.enable();
+  }
+  return { ...tally };
+}
+
+export function effectSince(before: Tally): Effect {
+  if (tally.touches > before.touches || tally.openFiles !== before.openFiles) return "touches";
+  if (tally.waits > before.waits) return "waits";
+  return tally.ticks > before.ticks ? "defers" : "none";
+}
