@@ -1,6 +1,7 @@
 import type { Pairs } from "../chunks.js";
 import { KeyIndex } from "../tables/key-index.js";
-import { estimateSize, meanSize } from "../values/size.js";
+import { combinerSize, estimateSize, meanSize } from "../values/size.js";
+import { Gauge } from "./gauge.js";
 import { identityOrder, orderByHash } from "./radix-sort.js";
 import { inOrder } from "./runs.js";
 import { freshArray, HASH_ORDER, mergeEqualKeys, SpillingTable } from "./spilling-table.js";
@@ -13,9 +14,10 @@ const HEAVY = 16 << 10;
 export class Combiner extends SpillingTable {
   index = new KeyIndex();
   values: unknown[] = freshArray();
-  /** The number of the key that was last updated, which the loop sets before a check. */
+  /** The loop sets these before a check: the number of the key that was last updated, and the value that came for it. */
   latest = 0;
-  #heavy = new Map<number, number>();
+  arrival: unknown;
+  #gauges = this.#newGauges();
   #hasHeavy = false;
 
   constructor(
@@ -29,13 +31,11 @@ export class Combiner extends SpillingTable {
     return this.index.size;
   }
 
-  protected measure(): number {
-    const size = estimateSize(this.values[this.latest]);
-    if (size >= HEAVY) this.#heavy.set(this.latest, size);
-    this.#hasHeavy ||= size >= HEAVY;
-    let heavy = 0;
-    for (const bytes of this.#heavy.values()) heavy += bytes;
-    return this.index.measure() + Math.max(heavy, this.index.size * meanSize(this.values));
+  protected measure(updates: number): number {
+    const arrival = estimateSize(this.arrival);
+    this.arrival = undefined;
+    const { heavy, all } = this.#gauges;
+    return this.index.measure() + Math.max(heavy.read(updates, arrival), all.read(updates, arrival));
   }
 
   protected sorted(): Iterable<Pairs> {
@@ -47,12 +47,27 @@ export class Combiner extends SpillingTable {
   protected clear(): void {
     this.index = new KeyIndex();
     this.values = freshArray();
-    this.#heavy.clear();
+    this.#gauges = this.#newGauges();
   }
 
   protected merged(): Iterable<Pairs> {
     const { mergeCombiners } = this;
     return mergeEqualKeys(this.runs.merge(this.#weigher()), (a, b) => mergeCombiners(a, b), this.#weigher());
+  }
+
+  /** Two, since the latest value is cheaper than a sample, and measuring it often keeps joined strings compact. */
+  #newGauges(): { heavy: Gauge; all: Gauge } {
+    const sizes = new Map<number, number>();
+    let total = 0;
+    const heavy = new Gauge(() => {
+      const size = combinerSize(this.values[this.latest]);
+      if (size < HEAVY) return total;
+      this.#hasHeavy = true;
+      total += size - (sizes.get(this.latest) ?? 0);
+      sizes.set(this.latest, size);
+      return total;
+    });
+    return { heavy, all: new Gauge(() => this.index.size * meanSize(this.values, 0, 32, combinerSize)) };
   }
 
   #weigher(): (value: unknown) => number {

@@ -1,9 +1,9 @@
 import type { Pairs } from "../chunks.js";
 import { KeyIndex } from "../tables/key-index.js";
 import { formatBytes } from "../units.js";
-import { meanSize } from "../values/size.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
+import { gaugeOf } from "./gauge.js";
 import { orderByHash } from "./radix-sort.js";
 import { inOrder, type Weigher } from "./runs.js";
 import { freshArray, HASH_ORDER, mergeEqualKeys, SpillingTable } from "./spilling-table.js";
@@ -19,6 +19,7 @@ export interface Side {
 export class Grouper extends SpillingTable {
   index = new KeyIndex();
   sides: Side[] = [];
+  #gauges: (() => number)[] = [];
   /** The largest mean size that each side's values have had. */
   readonly #valueSizes: number[];
 
@@ -35,7 +36,7 @@ export class Grouper extends SpillingTable {
   protected measure(): number {
     let bytes = this.index.measure();
     this.sides.forEach(({ values }, i) => {
-      const size = meanSize(values);
+      const size = this.#gauges[i]() / Math.max(1, values.length);
       this.#valueSizes[i] = Math.max(this.#valueSizes[i], size);
       bytes += values.length * (size + 12);
     });
@@ -58,6 +59,7 @@ export class Grouper extends SpillingTable {
   protected clear(): void {
     this.index = new KeyIndex();
     this.sides = this.#valueSizes.map(() => ({ numbers: [], values: freshArray() }));
+    this.#gauges = this.sides.map(({ values }) => gaugeOf(values));
   }
 
   protected merged(): Iterable<Pairs> {

@@ -1,6 +1,6 @@
 import type { Pairs } from "../chunks.js";
 import { compare } from "../values/order.js";
-import { meanSize } from "../values/size.js";
+import { gaugeOf } from "./gauge.js";
 import { inOrder, picked } from "./runs.js";
 import { sortedOrder } from "./sort-keys.js";
 import { freshArray, SpillingTable } from "./spilling-table.js";
@@ -13,6 +13,8 @@ const SORT_OVERHEAD = 16;
 export class Sorter extends SpillingTable {
   keys: unknown[] = freshArray();
   values: unknown[] = freshArray();
+  #keyBytes = gaugeOf(this.keys);
+  #valueBytes = gaugeOf(this.values);
   readonly #ascending: boolean;
 
   constructor(workspace: Workspace, ascending: boolean) {
@@ -25,7 +27,7 @@ export class Sorter extends SpillingTable {
   }
 
   protected measure(): number {
-    return this.keys.length * (meanSize(this.keys) + meanSize(this.values) + SORT_OVERHEAD);
+    return this.#keyBytes() + this.#valueBytes() + this.keys.length * SORT_OVERHEAD;
   }
 
   protected sorted(): Iterable<Pairs> {
@@ -42,6 +44,8 @@ export class Sorter extends SpillingTable {
   protected clear(): void {
     this.keys = freshArray();
     this.values = freshArray();
+    this.#keyBytes = gaugeOf(this.keys);
+    this.#valueBytes = gaugeOf(this.values);
   }
 
   protected merged(): Iterable<Pairs> {

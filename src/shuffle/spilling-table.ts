@@ -15,6 +15,7 @@ export abstract class SpillingTable {
   protected recordSize = 1;
   readonly #lease: Lease;
   #checked = 0;
+  #interval = 1;
 
   constructor(
     protected readonly workspace: Workspace,
@@ -25,7 +26,8 @@ export abstract class SpillingTable {
   }
 
   protected abstract get records(): number;
-  protected abstract measure(): number;
+  /** Its size, `updates` records after the last check. */
+  protected abstract measure(updates: number): number;
   protected abstract sorted(): Iterable<Pairs>;
   protected abstract clear(): void;
   protected abstract merged(): Iterable<Pairs>;
@@ -33,11 +35,12 @@ export abstract class SpillingTable {
   /** Spills if it must, which replaces the arrays. Gives the next countdown. */
   check(): number {
     const { records } = this;
-    const bytes = this.measure();
+    const bytes = this.measure(this.#interval);
     this.recordSize = Math.max(1, bytes / Math.max(1, records));
     if (!this.#lease.holds(bytes, records)) this.#spill();
     // The first few records are a poor guide to the size of the rest.
-    return Math.min(this.#lease.patience(this.recordSize), 4 ** ++this.#checked);
+    this.#interval = Math.min(this.#lease.patience(this.recordSize), 4 ** ++this.#checked);
+    return this.#interval;
   }
 
   *result(): Iterable<Pairs> {

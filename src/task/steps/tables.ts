@@ -44,9 +44,10 @@ export function combining(
       if (create !== undefined) first = `${loop.bind(task.callback(create))}(${first})`;
       if (zero !== undefined) first = `${merge}(${loop.bind(copy)}(${loop.bind(task.value(zero))}), ${first})`;
       const number = loop.define(`index.intern(${key})`);
-      loop.line(`if (${number} === combined.length) combined[${number}] = ${first};`);
+      const isNew = loop.define(`${number} === combined.length`, "isNew");
+      loop.line(`if (${isNew}) combined[${number}] = ${first};`);
       loop.line(`else combined[${number}] = ${merge}(combined[${number}], ${value});`);
-      check(`table.latest = ${number};`);
+      check(`table.latest = ${number}; table.arrival = ${isNew} ? combined[${number}] : ${value};`);
     },
   };
 }
