@@ -5,6 +5,7 @@ import { BATCH_BYTES } from "../shuffle/runs.js";
 import { meanSize } from "../values/size.js";
 import { fuse, type LoopSpec, type Terminal } from "./loop/compile-loop.js";
 import { PartitionIterator } from "./partition-iterator.js";
+import { readRecords } from "./read-records.js";
 import type { Task } from "./task.js";
 
 /** A longer run of steps is cut into several loops, since V8 does not optimise very large functions. */
@@ -55,12 +56,7 @@ export class Feed {
 
   /** The records as lazy chunks. A callback runs only when its record is pulled. */
   chunks(): Stream<Chunk> {
-    const { steps, countsInput } = this.#spec;
-    const loop = fuse(this.#spec, this.#task);
-    return mapStream(this.#chunks, (chunk) => {
-      this.#task.checkCancelled();
-      return steps.length === 0 && !countsInput ? chunk : (loop(chunk) as Chunk);
-    });
+    return this.#lazily(this.#spec);
   }
 
   /** The first `limit` records, in arrays that are small in number and in size. */
@@ -87,7 +83,10 @@ export class Feed {
 
   /** The records as a synchronous iterator. An asynchronous source is first drained into a buffer that can spill. */
   async iterator(): Promise<PartitionIterator<unknown>> {
-    if (isSync(this.#chunks)) return new PartitionIterator(flatten(this.chunks() as Iterable<Chunk>));
+    if (isSync(this.#chunks)) {
+      const chunks = this.#lazily({ ...this.#spec, resumes: true }) as Iterable<Chunk>;
+      return new PartitionIterator(readRecords(chunks, this.#task));
+    }
     const { steps, countsInput } = this.#spec;
     return new Feed(this.#task, await new Feed(this.#task, this.#chunks).buffered(), { countsInput }, steps).iterator();
   }
@@ -114,6 +113,14 @@ export class Feed {
       },
     };
   }
+
+  #lazily(spec: LoopSpec): Stream<Chunk> {
+    const loop = fuse(spec, this.#task);
+    return mapStream(this.#chunks, (chunk) => {
+      this.#task.checkCancelled();
+      return spec.steps.length === 0 && !spec.countsInput ? chunk : (loop(chunk) as Chunk);
+    });
+  }
 }
 
 /** Gives whether the records ran out. Long strings end a batch early, since they are joined when it is written. */
@@ -125,24 +132,4 @@ function fillBatch(batch: unknown[], records: Iterator<unknown>, wanted: number)
     batch.push(next.value);
   }
   return false;
-}
-
-/** The records of all chunks, without a generator between them and the reader. */
-export function flatten(chunks: Iterable<Chunk>): IterableIterator<unknown> {
-  const outer = chunks[Symbol.iterator]();
-  let inner: Iterator<unknown> = [].values();
-  return {
-    next() {
-      for (;;) {
-        const next = inner.next();
-        if (!next.done) return next;
-        const chunk = outer.next();
-        if (chunk.done) return chunk;
-        inner = chunk.value[Symbol.iterator]();
-      }
-    },
-    [Symbol.iterator]() {
-      return this;
-    },
-  };
 }

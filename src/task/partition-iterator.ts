@@ -2,7 +2,7 @@ import type { Value } from "../values/value-type.js";
 
 /**
  * The records of a partition, read once and lazily, with JavaScript's iterator helpers on every version of Node.
- * Leaving a loop early does not close it: the rest can still be read.
+ * Leaving a loop early does not close it: the rest can still be read. Nor does a callback that throws.
  */
 export class PartitionIterator<T> implements IterableIterator<T> {
   readonly #source: Iterator<T>;
@@ -20,36 +20,46 @@ export class PartitionIterator<T> implements IterableIterator<T> {
   }
 
   map<U extends Value>(f: (item: T, index: number) => U): PartitionIterator<U> {
-    return this.#derive(function* (items) {
-      let index = 0;
-      for (const item of items) yield f(item, index++);
+    let index = 0;
+    return derive(() => {
+      const next = this.next();
+      return next.done ? next : { done: false, value: f(next.value, index++) };
     });
   }
 
   filter<S extends T>(f: (item: T, index: number) => item is S): PartitionIterator<S>;
   filter(f: (item: T, index: number) => unknown): PartitionIterator<T>;
   filter(f: (item: T, index: number) => unknown): PartitionIterator<T> {
-    return this.#derive(function* (items) {
-      let index = 0;
-      for (const item of items) if (f(item, index++)) yield item;
+    let index = 0;
+    return derive(() => {
+      for (;;) {
+        const next = this.next();
+        if (next.done || f(next.value, index++)) return next;
+      }
     });
   }
 
   flatMap<U extends Value>(f: (item: T, index: number) => Iterable<U>): PartitionIterator<U> {
-    return this.#derive(function* (items) {
-      let index = 0;
-      for (const item of items) yield* f(item, index++);
+    let index = 0;
+    let items: Iterator<U> = [].values();
+    return derive(() => {
+      for (;;) {
+        const item = items.next();
+        if (!item.done) return item;
+        const next = this.next();
+        if (next.done) return next;
+        items = f(next.value, index++)[Symbol.iterator]();
+      }
     });
   }
 
   take(limit: number): PartitionIterator<T> {
     let left = checkedLimit(limit);
-    return this.#derive(function* (items) {
-      if (left === 0) return;
-      for (const item of items) {
-        yield item;
-        if (--left === 0) return;
-      }
+    return derive(() => {
+      if (left === 0) return { done: true, value: undefined };
+      const next = this.next();
+      left--;
+      return next;
     });
   }
 
@@ -88,14 +98,15 @@ export class PartitionIterator<T> implements IterableIterator<T> {
   find(f: (item: T, index: number) => unknown): T | undefined {
     return this.filter(f).next().value;
   }
-
-  #derive<U>(generate: (items: Iterable<T>) => Iterable<U>): PartitionIterator<U> {
-    return new PartitionIterator(generate(this));
-  }
 }
 
 // Newer Nodes then count it as an Iterator, and lend it any helpers that they add.
 Object.setPrototypeOf(PartitionIterator.prototype, Object.getPrototypeOf(Object.getPrototypeOf([].values())));
+
+/** Not from a generator, which would end at the first error, and drop the records after it. */
+function derive<U>(next: () => IteratorResult<U>): PartitionIterator<U> {
+  return new PartitionIterator({ [Symbol.iterator]: () => ({ next }) });
+}
 
 function checkedLimit(limit: number): number {
   if (!(limit > -1)) throw new RangeError(`${limit} must be positive`);

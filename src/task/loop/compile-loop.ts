@@ -15,6 +15,8 @@ export interface LoopSpec {
   readonly steps: readonly RecordStep[];
   /** Without one, the loop is a generator of its records. */
   readonly terminal?: Terminal;
+  /** Whether that generator gives a `Failure` for a record whose callback throws, and goes on with the next. */
+  readonly resumes?: boolean;
   /** Whether its input counts as the task's `recordsIn`. */
   readonly countsInput: boolean;
   /** Whether every chunk is `Pairs`. */
@@ -84,8 +86,12 @@ function kindOf(chunk: Chunk): ChunkKind {
         : "iterable";
 }
 
-function emitBody({ steps, terminal, isPairs }: LoopSpec, needle: string | undefined, task: Task): LoopBuilder {
-  const loop = new LoopBuilder();
+function emitBody(
+  { steps, terminal, resumes, isPairs }: LoopSpec,
+  needle: string | undefined,
+  task: Task,
+): LoopBuilder {
+  const loop = new LoopBuilder(resumes);
   if (needle) loop.bind(needle);
   let current: Current = isPairs ? { key: "input", value: "second" } : { record: "input" };
   for (const step of steps) current = emitStep(step, loop, current, task);
@@ -102,6 +108,12 @@ function compile(loop: LoopBuilder, given: ChunkKind, spec: LoopSpec, task: Task
   const count = spec.countsInput ? (spec.terminal ? "read++;" : "task.metrics.recordsIn++;") : "";
   // The sites keep stages of one shape apart, so that each has its own type feedback.
   const sites = JSON.stringify(loop.labels.map(({ site }) => site));
+  const blamed = `task.blame(error, labels[at], [${spec.isPairs ? "[input, second]" : "input"}])`;
+  // Each block catches for itself, so that the other items of a flatMap outlive one that fails.
+  const hasEnded = kind === "iterable" ? "at < 0 && endsOnError(source)" : "false";
+  const close = spec.resumes
+    ? `} catch (error) { if (${hasEnded}) throw error; yield new Failure(${blamed}); } }`
+    : "}";
   const source = `"use strict"; ${JSON.stringify(sites)};
     const { ${Object.keys(LOOP_HELPERS)} } = helpers;
     ${loop.bound.map((_, i) => `const b${i} = bound[${i}];`).join(" ")}
@@ -109,12 +121,12 @@ function compile(loop: LoopBuilder, given: ChunkKind, spec: LoopSpec, task: Task
       let at = -1, read = 0, input, second;
       ${reader.before} ${loop.before.join(" ")}
       try {
-        ${reader.header} {
+        ${reader.header} { ${spec.resumes ? "try {" : ""}
           ${kind === "iterable" ? reader.first + count : count + reader.first}
           ${loop.body.join("\n")}
-        ${"}".repeat(loop.depth + 1)}
+        ${close.repeat(loop.depth + 1)}
       } catch (error) {
-        throw task.blame(error, labels[at], [${spec.isPairs ? "[input, second]" : "input"}]);
+        throw ${blamed};
       }
       ${loop.after.join(" ")}
       task.metrics.recordsIn += read;

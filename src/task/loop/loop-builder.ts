@@ -2,12 +2,15 @@ import { cut, cutters } from "../../loader/rewrites/intrinsics.js";
 import type { Label } from "../../plan/plan.js";
 import { preview } from "../../values/text.js";
 import { ValueError } from "../../values/value-error.js";
+import { endsOnError, Failure } from "./failure.js";
 
 /** The record at some point of the loop: one variable, or a key and a value that no array holds yet. */
 export type Current = { readonly record: string } | { readonly key: string; readonly value: string };
 
 /** What generated code calls when a check fails. */
 export const LOOP_HELPERS = {
+  Failure,
+  endsOnError,
   notPair(record: unknown): never {
     if (record instanceof Promise) LOOP_HELPERS.promised();
     throw new ValueError(
@@ -49,6 +52,9 @@ export class LoopBuilder {
   depth = 0;
   #names = 0;
 
+  /** With `guardsBlocks`, each block also opens a `try`, which whoever ends the block must end. */
+  constructor(readonly guardsBlocks = false) {}
+
   name(hint: string): string {
     return `${hint}${this.#names++}`;
   }
@@ -64,7 +70,7 @@ export class LoopBuilder {
 
   /** Opens a block that lasts to the end of the body. `continue` then goes on with its next round. */
   open(header: string): void {
-    this.body.push(`${header} {`);
+    this.body.push(`${header} {${this.guardsBlocks ? " try {" : ""}`);
     this.depth++;
   }
 
