@@ -18,6 +18,14 @@ import { launch } from "./launch.js";
 const SHUFFLED_BETWEEN_SWEEPS = 256 << 20;
 const NEVER = new Promise<never>(() => {});
 
+/** An action that pauses between its jobs. While it does, neither `stop` nor the process waits for it. */
+export interface Turns {
+  /** Runs `body`, which starts at once, and then any checkpoints that the lineage asks for. */
+  run<T>(body: (action: Action) => Promise<T>): Promise<T>;
+  /** Frees what the action sent to the workers. */
+  end(): void;
+}
+
 /** What a context runs on: a back end, the actions in flight, and the stream of events. */
 export class Engine {
   readonly backend: Backend;
@@ -47,12 +55,22 @@ export class Engine {
 
   /** Runs an action's body, which starts at once, and then any checkpoints that its lineage asks for. */
   act<T>(node: Node | undefined, label: Label, body: (action: Action) => Promise<T>): Promise<T> {
-    if (launch.isEnding) return NEVER.then();
-    const run = this.#act(node, label, body);
-    const settled: Promise<unknown> = Promise.allSettled([run]).then(() => this.#running.delete(settled));
-    this.#running.add(settled);
-    // A promise of its own, so that a failure that nobody awaits is still reported.
-    return run.catch((error) => (launch.isEnding ? NEVER : Promise.reject(error)));
+    const turns = this.#turns(node, label);
+    return this.#track(() => turns.run(body).finally(turns.end));
+  }
+
+  /** Starts an action whose turns share one reading of the captures. It also ends once nothing refers to it. */
+  actInTurns(node: Node, label: Label): Turns {
+    const { run, end } = this.#turns(node, label);
+    const turns: Turns = {
+      run: (body) => this.#track(() => run(body)),
+      end: () => {
+        this.#cleaner.unregister(turns);
+        end();
+      },
+    };
+    this.#cleaner.register(turns, end, turns);
+    return turns;
   }
 
   /** Calls `drop` once nothing refers to `holder`. */
@@ -85,16 +103,45 @@ export class Engine {
     return this.stop();
   }
 
-  async #act<T>(node: Node | undefined, label: Label, body: (action: Action) => Promise<T>): Promise<T> {
+  #track<T>(start: () => Promise<T>): Promise<T> {
+    if (launch.isEnding) return NEVER.then();
+    const run = start();
+    const settled: Promise<unknown> = Promise.allSettled([run]).then(() => this.#running.delete(settled));
+    this.#running.add(settled);
+    // A promise of its own, so that a failure that nobody awaits is still reported.
+    return run.catch((error) => (launch.isEnding ? NEVER : Promise.reject(error)));
+  }
+
+  #turns(node: Node | undefined, label: Label): Turns {
     const { signal } = this.#canceller;
-    signal.throwIfAborted();
-    if (this.#isStopped) {
-      throw new JobError(`${label.operation} was called after the SparkContext had stopped`, {
-        site: label.site,
-        fix: "call sc.stop() last",
-      });
-    }
-    const action = new Action(label, {
+    let action: Action | undefined;
+    return {
+      run: async (body) => {
+        signal.throwIfAborted();
+        if (this.#isStopped) {
+          throw new JobError(`${label.operation} was called after the SparkContext had stopped`, {
+            site: label.site,
+            fix: "call sc.stop() last",
+          });
+        }
+        action ??= this.#newAction(label, signal);
+        try {
+          const result = await body(action);
+          if (node) await action.writeCheckpoints(node);
+          return result;
+        } catch (error) {
+          throw locate(error, label);
+        }
+      },
+      end: () => {
+        if (!this.#isStopped) action?.release();
+        action = undefined;
+      },
+    };
+  }
+
+  #newAction(label: Label, signal: AbortSignal): Action {
+    return new Action(label, {
       backend: this.backend,
       settings: { ...siteDefaults(), ...this.settings, ...this.hadoop },
       signal,
@@ -102,15 +149,6 @@ export class Engine {
       warn: (key, message) => this.#warn(key, message),
       stateOf: (shuffle) => this.#stateOf(shuffle),
     });
-    try {
-      const result = await body(action);
-      if (node) await action.writeCheckpoints(node);
-      return result;
-    } catch (error) {
-      throw locate(error, label);
-    } finally {
-      action.release();
-    }
   }
 
   #stateOf(shuffle: Shuffle): ShuffleState {

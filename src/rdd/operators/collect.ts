@@ -36,15 +36,25 @@ export function collectAsMap(call: Call, pairs: Node): Promise<Map<unknown, unkn
   );
 }
 
-export async function* toLocalIterator(call: Call): AsyncIterableIterator<unknown> {
-  const { node } = call;
-  await call.inspect((action) => action.prepare(node));
-  for (let partition = 0; partition < node.layout.count; partition++) {
-    const [records] = await call.act([], (action) =>
-      action.run(node, { kind: "collect" }, { partitions: [partition] }),
-    );
-    for (const record of records) yield record;
+/** The captures are read now, as for any action, though no job runs until a record is asked for. */
+export function toLocalIterator({ session, node, label }: Call): AsyncIterableIterator<unknown> {
+  const turns = session.engine.actInTurns(node, label);
+  const started = turns.run(async (action) => action.snapshot(node));
+  // The first `next` reports a failure.
+  started.catch(() => {});
+  async function* records(): AsyncIterableIterator<unknown> {
+    try {
+      await started;
+      await turns.run((action) => action.prepare(node));
+      for (let partition = 0; partition < node.layout.count; partition++) {
+        const [part] = await turns.run((action) => action.run(node, { kind: "collect" }, { partitions: [partition] }));
+        for (const record of part) yield record;
+      }
+    } finally {
+      turns.end();
+    }
   }
+  return records();
 }
 
 /** Spark's scan: one partition, and then as many more as the yield so far suggests, at most four times as many. */
