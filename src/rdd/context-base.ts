@@ -170,4 +170,12 @@ export class ContextBase {
   stop(): Promise<void> {
     return sessionOf(this, "stop").engine.stop();
   }
+
+  /**
+   * Stops the context at the end of the block that declared it.
+   * @example await using sc = new SparkContext()
+   */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.stop();
+  }
 }
