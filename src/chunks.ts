@@ -61,12 +61,35 @@ async function* transformAsync<In, Out>(
   transformer: Transformer<In, Out>,
 ): AsyncIterable<Out> {
   for await (const piece of input) {
-    yield* transformer.push(piece);
+    // `yield*` would await several promises for each piece, even for one that gives nothing.
+    for (const output of transformer.push(piece)) yield output;
     if (transformer.isDone) break;
   }
   yield* transformer.end?.() ?? [];
 }
 
 export function mapStream<In, Out>(input: Stream<In>, f: (piece: In) => Out): Stream<Out> {
-  return transform(input, { push: (piece) => [f(piece)] });
+  return isSync(input) ? transformSync(input, { push: (piece) => [f(piece)] }) : mapAsyncStream(input, f);
+}
+
+/** A piece may be a single record, and this makes one promise for it where a generator makes several. */
+function mapAsyncStream<In, Out>(input: AsyncIterable<In>, f: (piece: In) => Out): AsyncIterable<Out> {
+  return {
+    [Symbol.asyncIterator]() {
+      const pieces = input[Symbol.asyncIterator]();
+      const close = async (): Promise<IteratorResult<Out>> => {
+        await pieces.return?.();
+        return { done: true, value: undefined };
+      };
+      const convert = (next: IteratorResult<In>): IteratorResult<Out> | Promise<never> => {
+        try {
+          return next.done ? next : { done: false, value: f(next.value) };
+        } catch (error) {
+          const fail = (): Promise<never> => Promise.reject(error);
+          return close().then(fail, fail);
+        }
+      };
+      return { next: () => Promise.resolve(pieces.next()).then(convert), return: close };
+    },
+  };
 }
