@@ -1,8 +1,9 @@
 import { type Chunk, isSync, mapStream, type Stream, transform } from "../chunks.js";
 import type { RecordStep } from "../plan/plan.js";
 import type { Extent } from "../shuffle/block-file.js";
-import { BATCH_BYTES } from "../shuffle/runs.js";
 import { meanSize } from "../values/size.js";
+import { BatchJoiner, FEW_RECORDS } from "./batch-joiner.js";
+import { Batcher } from "./batcher.js";
 import { fuse, type LoopSpec, type Terminal } from "./loop/compile-loop.js";
 import { PartitionIterator } from "./partition-iterator.js";
 import { readRecords } from "./read-records.js";
@@ -10,7 +11,7 @@ import type { Task } from "./task.js";
 
 /** A longer run of steps is cut into several loops, since V8 does not optimise very large functions. */
 const MOST_FUSED = 32;
-const LARGEST_BATCH = 4096;
+const MOST_JOINED = 1024;
 
 export interface FeedOptions {
   /** Whether the chunks come from outside the task, and count as its `recordsIn`. */
@@ -59,26 +60,18 @@ export class Feed {
     return this.#lazily(this.#spec);
   }
 
-  /** The first `limit` records, in arrays that are small in number and in size. */
-  batches(limit = Infinity): Stream<unknown[]> {
-    let [size, left] = [16, limit];
-    return transform(this.chunks(), {
-      get isDone() {
-        return left === 0;
-      },
-      *push(chunk) {
-        for (const records = chunk[Symbol.iterator](); left > 0; ) {
-          const wanted = Math.min(size, left);
-          const batch: unknown[] = [];
-          const hasEnded = fillBatch(batch, records, wanted);
-          left -= batch.length;
-          if (batch.length === size)
-            size = Math.min(size * 4, LARGEST_BATCH, Math.ceil((2 * BATCH_BYTES) / meanSize(batch, 0, 8)));
-          if (batch.length > 0) yield batch;
-          if (hasEnded) return;
-        }
-      },
-    });
+  /** The records in arrays that are small in number and in size. */
+  batches(): Stream<unknown[]> {
+    return transform(this.chunks(), new Batcher());
+  }
+
+  /** Gives the batches of the first `limit` records to `use`, without a promise for each. */
+  async eachBatch(use: (batch: unknown[]) => void, limit?: number): Promise<void> {
+    const batcher = new Batcher(limit);
+    for await (const chunk of this.chunks()) {
+      for (const batch of batcher.push(chunk)) use(batch);
+      if (batcher.isDone) break;
+    }
   }
 
   /** The records as a synchronous iterator. An asynchronous source is first drained into a buffer that can spill. */
@@ -98,14 +91,21 @@ export class Feed {
     const held: unknown[][] = [];
     const spilled: Extent[] = [];
     let [bytes, records] = [0, 0];
-    for await (const batch of this.batches()) {
-      if (spilled.length === 0) {
+    let isFull = false;
+    const overflow = new BatchJoiner((batch) => spilled.push(workspace.spill([batch])));
+    await this.eachBatch((batch) => {
+      if (!isFull) {
         bytes += batch.length * meanSize(batch, 0, 8);
         records += batch.length;
+        isFull = !lease.holds(bytes * 2, records);
       }
-      if (spilled.length === 0 && lease.holds(bytes * 2, records)) held.push(batch);
-      else spilled.push(workspace.spill([batch]));
-    }
+      const last = held.at(-1);
+      if (isFull) overflow.add(batch);
+      // An array for each record would take several times what the lease was told.
+      else if (last && last.length < MOST_JOINED && batch.length < FEW_RECORDS) last.push(...batch);
+      else held.push(batch);
+    });
+    overflow.flush();
     return {
       *[Symbol.iterator]() {
         yield* held;
@@ -121,15 +121,4 @@ export class Feed {
       return spec.steps.length === 0 && !spec.countsInput ? chunk : (loop(chunk) as Chunk);
     });
   }
-}
-
-/** Gives whether the records ran out. Long strings end a batch early, since they are joined when it is written. */
-function fillBatch(batch: unknown[], records: Iterator<unknown>, wanted: number): boolean {
-  for (let characters = 0; batch.length < wanted && characters < 8 * BATCH_BYTES; ) {
-    const next = records.next();
-    if (next.done) return true;
-    if (typeof next.value === "string") characters += next.value.length;
-    batch.push(next.value);
-  }
-  return false;
 }

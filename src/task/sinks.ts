@@ -13,6 +13,7 @@ import { hashPartition } from "../values/jvm-hash.js";
 import { meanSize } from "../values/size.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
+import { BatchJoiner } from "./batch-joiner.js";
 import type { Feed } from "./feed.js";
 import { fold } from "./steps/fold.js";
 import { writeStore } from "./steps/stores.js";
@@ -27,12 +28,14 @@ const DRAINS: { [Kind in Sink["kind"]]: Drain<Kind> } = {
     const most = resultLimit(task.stage.settings);
     const out = new ByteWriter();
     let resultSize = 0;
-    for await (const batch of feed.batches(limit)) {
+    const joiner = new BatchJoiner((batch) => {
       writeBatch(out, [batch], task.types);
       task.metrics.recordsOut += batch.length;
       resultSize += batch.length * meanSize(batch, 0, 8);
       if (resultSize > most) throw resultTooLarge(task.stage.label, most);
-    }
+    });
+    await feed.eachBatch((batch) => joiner.add(batch), limit);
+    joiner.flush();
     return { result: new Uint8Array(out.written()), resultSize };
   },
 

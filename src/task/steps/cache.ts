@@ -5,6 +5,7 @@ import type { BlockFileWriter, Extent } from "../../shuffle/block-file.js";
 import { ByteWriter } from "../../values/encoding/byte-writer.js";
 import { readBatches } from "../../values/encoding/decode.js";
 import { writeBatch } from "../../values/encoding/encode.js";
+import { BatchJoiner, unjoin } from "../batch-joiner.js";
 import { Feed } from "../feed.js";
 import type { CachedPartition } from "../host.js";
 import type { Task } from "../task.js";
@@ -15,11 +16,17 @@ const PIECE = 1 << 20;
 
 /** Each read decodes fresh records, so a callback that changes one cannot change the cache. */
 export function* readCached({ memory, disk }: CachedPartition, { types, workspace }: Task): Iterable<Chunk> {
-  for (const piece of memory) for (const [records] of readBatches(piece, types)) yield records;
+  for (const piece of memory) yield* chunksIn(piece, types);
   const buffer = new ByteWriter();
-  for (const extent of disk?.extents ?? []) {
-    for (const [records] of readBatches(workspace.reader.read(disk?.path as string, extent, buffer), types))
-      yield records;
+  for (const extent of disk?.extents ?? [])
+    yield* chunksIn(workspace.reader.read(disk?.path as string, extent, buffer), types);
+}
+
+/** Joined batches are parted again: where a chunk ends decides when a later step's records are encoded. */
+function* chunksIn(bytes: Uint8Array, types: Task["types"]): Iterable<Chunk> {
+  for (const [records, ends] of readBatches(bytes, types)) {
+    if (ends) yield* unjoin(records, ends);
+    else yield records;
   }
 }
 
@@ -46,10 +53,12 @@ export async function cache(feed: Feed, { key, useMemory, useDisk, label }: Cach
     }
     pending.length = 0;
   };
-  for await (const batch of feed.batches()) {
-    task.during(label, () => writeBatch(pending, [batch], task.types));
+  const joiner = new BatchJoiner((records, ends) => {
+    task.during(label, () => writeBatch(pending, ends ? [records, ends] : [records], task.types));
     if (pending.length >= Math.min(PIECE, task.host.memory.cache / 16)) store();
-  }
+  });
+  await feed.eachBatch((batch) => joiner.add(batch));
+  joiner.flush();
   if (pending.length > 0) store();
   file?.flush();
   const partition = { memory, disk: file && { path: file.path, extents } };
