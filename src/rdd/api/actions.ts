@@ -29,7 +29,7 @@ export class Actions<T> extends Basics<T> {
   }
 
   /**
-   * All records, fetching one partition at a time. No shuffle.
+   * All records, fetching one partition at a time, with the captures as they are at this call. No shuffle.
    * @example for await (const record of rdd.toLocalIterator()) console.log(record)
    */
   toLocalIterator(): AsyncIterableIterator<T> {
