@@ -4,7 +4,6 @@ import { loadReader } from "../io/formats/registry.js";
 import type { Label, Source } from "../plan/plan.js";
 import { readBatches } from "../values/encoding/decode.js";
 import { Feed } from "./feed.js";
-import { readRecords } from "./read-records.js";
 import { readStore } from "./steps/stores.js";
 import { cogroup } from "./steps/tables.js";
 import { userRecords } from "./steps/user-records.js";
@@ -105,7 +104,7 @@ const OPENERS: { [Kind in Source["kind"]]: Opener<Kind> } = {
   async cartesian(_source, task, [openLeft, openRight]) {
     const rights = await (await openRight()).buffered();
     function* pairs(lefts: Chunk): Chunk {
-      for (const left of lefts) for (const right of readRecords(rights, task)) yield [left, right];
+      for (const left of lefts) for (const chunk of rights) for (const right of chunk) yield [left, right];
     }
     return new Feed(task, transform((await openLeft()).chunks(), { push: (lefts) => [pairs(lefts)] }));
   },
