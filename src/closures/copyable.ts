@@ -43,7 +43,7 @@ export class CopyJudge {
   #hasCopyableClass(value: object): boolean {
     const anatomy = anatomyOf(value);
     const { prototype, userClass, reader } = anatomy;
-    if (!prototype || !userClass) return true;
+    if (!prototype || !userClass || prototype === Buffer.prototype) return true;
     let verdict = this.#verdicts.get(prototype);
     if (verdict === undefined) {
       const type = anatomy.classOf(value) ?? prototype;

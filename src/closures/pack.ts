@@ -195,7 +195,8 @@ class Packer implements Graph {
 
   #obstacleOf(value: object): string | undefined {
     const { prototype, userClass } = anatomyOf(value);
-    if (!prototype || !userClass || ENVOY in value || isPrototype(value)) return undefined;
+    if (!prototype || !userClass || prototype === Buffer.prototype || ENVOY in value || isPrototype(value))
+      return undefined;
     if (!this.#obstacles.has(prototype)) this.#obstacles.set(prototype, whyNotCopyable(prototype, travelsItself, true));
     return this.#obstacles.get(prototype);
   }

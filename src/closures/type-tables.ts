@@ -16,7 +16,7 @@ import { resolveSearched, searchedNameOf } from "../packages/search.js";
 import { anatomyOf, classKinds } from "../values/anatomy.js";
 import type { AnyFunction, Named, TypeTable } from "../values/encoding/format.js";
 import { isObject, ownValue } from "../values/properties.js";
-import { holdsPromise, ValueError } from "../values/value-error.js";
+import { holdsPromise, UnnamedError, ValueError } from "../values/value-error.js";
 import { closureWarning } from "./captures.js";
 import { knownUidOf, ownerOfUid, uidOf } from "./uids.js";
 import { originFromText } from "./unseen.js";
@@ -38,8 +38,6 @@ classKinds.of = (type) => {
   return isOwn || typeof type !== "function" || !searchedNameOf(type) ? "own" : "internal";
 };
 
-const KEEP_DATA = "keep plain data in records; a class of your own must be defined outside the callback";
-
 interface Side {
   uidOf(named: Named): number | undefined;
   byUid(uid: number): unknown;
@@ -53,7 +51,7 @@ function checkInstance(instance: object, side: Side): void {
   const { prototype, reader, userClass } = anatomyOf(instance);
   const name = userClass?.name ?? "";
   const obstacle = whyNotCopyable(prototype as object, (type) => side.uidOf(type) !== undefined, true);
-  if (obstacle) throw new ValueError(`A record holds ${obstacle}, which cannot be stored or shuffled`, KEEP_DATA);
+  if (obstacle) throw new UnnamedError(obstacle);
   if (reader || packageModules.size === 0 || !hidesState(instance)) return;
   side.warn(
     `A record holds ${withArticle(name)}, which keeps state that no property shows, and loses it when it is stored or sent. ` +
@@ -96,7 +94,7 @@ export function typeTable(side: Side): TypeTable {
       }
       if (typeof named !== "object" || !instance) {
         const what = typeof named === "symbol" ? "a symbol that was made in a task" : "a function";
-        throw new ValueError(`A record holds ${what}, which cannot be stored or shuffled`, KEEP_DATA);
+        throw instance ? new UnnamedError(withArticle((named as AnyFunction).name)) : new UnnamedError(what);
       }
       side.warn(
         "A record that is stored or sent loses what it inherits from an object that is no class's prototype. " +

@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { addGlobals, addModule, LIBRARY, packageModules } from "../packages/externals.js";
+import { addGlobals, addModule, LIBRARY, packageModules, threadsOwn } from "../packages/externals.js";
 import { Notes } from "../packages/notes.js";
 import { attributeGlobals } from "../packages/polyfills.js";
 import { revival } from "../values/anatomy.js";
@@ -34,6 +34,7 @@ export function mayHaveMade({ description = "" }: symbol): boolean {
 /** What a compiled file calls as it runs. */
 class LoadedFile implements SourceFile {
   readonly revival = revival;
+  readonly threadsOwn = threadsOwn;
   readonly url: string;
   readonly notes: Notes;
   readonly #meta: ImportMeta;

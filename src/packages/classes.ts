@@ -3,7 +3,7 @@ import { anatomyOfPrototype, classKinds } from "../values/anatomy.js";
 import { TEXT_READERS } from "../values/builtins.js";
 import type { AnyFunction, Named } from "../values/encoding/format.js";
 import { isObject, ownValue } from "../values/properties.js";
-import { type ExternalName, externalNameOf, isPackage, isPlatform, LIBRARY, requiredNameOf } from "./externals.js";
+import { type ExternalName, externalNameOf, isPlatform, LIBRARY, requiredNameOf } from "./externals.js";
 import { searchedNameOf } from "./search.js";
 import { slotsOf } from "./slots.js";
 
@@ -15,6 +15,9 @@ const PRIVATE_FIELDS = /\bthis\.#[\w$]/;
 const LOWERED_PRIVATE_FIELDS = /([pP]rivateField|__private)\w*\)?\(this\b/;
 
 const textOf = (type: object): string => Function.prototype.toString.call(type);
+
+const isNativeCode = (value: unknown): boolean =>
+  typeof value === "function" && /\[native code\]\s*\}$/.test(textOf(value));
 
 export function withArticle(name: string): string {
   return `${/^[AEIO]|^U[a-z]/.test(name) ? "an" : "a"} ${name || "native object"}`;
@@ -36,14 +39,13 @@ export function whyNotCopyable(prototype: object, travels: Travels, looksFurther
   for (const link of linksOf(prototype)) {
     const type = ownValue(link, "constructor");
     if (typeof type !== "function") {
-      const isIterator = Object.hasOwn(link, Symbol.toStringTag) || Object.hasOwn(link, Symbol.iterator);
-      if (isIterator && !isInherited && !isPackage(nameOf(link)?.[0] ?? LIBRARY)) return "an iterator";
+      if (isNativeCode(ownValue(link, "next"))) return "an iterator";
       continue;
     }
     if (externalNameOf(type)?.[0] === LIBRARY) break;
     if (travels(type)) continue;
     const [module] = externalNameOf(type) ?? (isInherited ? [] : (requiredNameOf(type) ?? nameOf(type) ?? []));
-    const isNative = module === undefined ? !isInherited || isNodesClass(type) : isPlatform(module);
+    const isNative = isNodesClass(type) || (module === undefined ? !isInherited : isPlatform(module));
     if (isNative ? type.name !== "EventEmitter" : !isText && PRIVATE_FIELDS.test(textOf(type)))
       return withArticle((prototype.constructor ?? type).name);
     // What a package's class extends comes with it, and needs no name.
@@ -54,8 +56,7 @@ export function whyNotCopyable(prototype: object, travels: Travels, looksFurther
 
 /** A stream, or anything else that is built on a part of Node which the job did not import itself. */
 function isNodesClass(type: AnyFunction): boolean {
-  if (/\{\s*\[native code\]\s*\}$/.test(textOf(type))) return true;
-  return type === process.getBuiltinModule("node:stream") || type.name === "EventTarget";
+  return isNativeCode(type) || type === process.getBuiltinModule("node:stream") || type.name === "EventTarget";
 }
 
 const hiders = new WeakMap<object, boolean>();

@@ -95,6 +95,8 @@ function index(roots: [unknown, ExternalName][], depth: number, imported?: Packa
     if (imported) originalSlots.set(value, slots);
     if (depth === 0 || Array.isArray(value) || value instanceof Map) continue;
     for (const [slot, child] of imported ? [...slots, ...symbolSlotsOf(value)] : slots) {
+      // Node's own bookkeeping holds what the job has loaded.
+      if (!imported && /^(_cache|_events|mainModule)$/.test(slot)) continue;
       if (isObject(child) || typeof child === "symbol") next.push([child, [...name, slot]]);
     }
   }
@@ -122,6 +124,13 @@ function indexAll(): void {
 /** Gives a name to what the platform makes too late, or at too great a cost, for the scan of the globals. */
 export function addPlatformName(value: object, ...path: string[]): void {
   names.set(value, [GLOBAL, ...path]);
+}
+
+/** Stands for a primitive that each thread has its own of, such as `threadId`. */
+export function threadsOwn(key: string): object {
+  const standIn = {};
+  names.set(standIn, ["node:worker_threads", key]);
+  return standIn;
 }
 
 /** The name under which a module held it when it was imported. */

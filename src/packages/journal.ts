@@ -72,6 +72,7 @@ export const recentResults: WeakRef<object>[] = [];
 /** The steps that have started since the code last returned to the event loop, less those inside a finished one. */
 let running: Running[] = [];
 let nextId = 0;
+let pauses = 0;
 
 export const makerOf = (value: object): Step | undefined => makers.get(value);
 export const traceOfPackage = (module: string): Trace | undefined => packageTraces.get(packageOf(module));
@@ -107,8 +108,21 @@ function forgetRunning(): void {
 
 export type Request = Pick<Step, "source" | "action" | "subject" | "path" | "module">;
 
+/** Runs code that each worker runs for itself anyway. */
+export function unnoted<T>(work: () => T): T {
+  pauses++;
+  try {
+    return work();
+  } finally {
+    pauses--;
+    // Whatever call led here has started something of the driver's own.
+    noteTouch();
+  }
+}
+
 /** Whether the place has had its share of steps. The subject is then marked as not wholly known. */
 export function isSpent(source: StepSource, subject: object, module: string): boolean {
+  if (pauses > 0) return true;
   if (source.count < MOST_STEPS && source.weight < MOST_WEIGHT) return false;
   if (source.isSetting || makers.has(subject)) traceOf(subject, module).gaps.add(source);
   if (isNative(module)) noteTouch();
@@ -136,7 +150,7 @@ export function finishStep(taken: Running, result: unknown, isOwn: (value: objec
   const { step, tally, started } = taken;
   for (const inner of running.splice(position + 1)) inner.step.outer = step;
   const { source, subject, args, module } = step;
-  step.effect = types.isPromise(result) && effectSince(tally) !== "touches" ? "waits" : effectSince(tally);
+  step.effect = effectSince(tally);
   const isHandedBack = result === subject || (isObject(result) && args.values.includes(result));
   step.isSetting ||= result === undefined || (isHandedBack && isForeign(result as object));
   source.isSetting = step.isSetting;

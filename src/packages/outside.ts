@@ -11,7 +11,7 @@ import { addons } from "./kinship.js";
 /** What a call did beside computing. One that `defers` left work for the next tick, as a new stream does. */
 export type Effect = "none" | "defers" | "waits" | "touches" | "unfinished";
 
-/** Counts that only grow, apart from `openFiles`. */
+/** Counts that only grow, apart from `waits` and `openFiles`. */
 export interface Tally {
   touches: number;
   waits: number;
@@ -24,14 +24,20 @@ const FILE_CHANGERS =
   /^(append|ch|copy|cp|f[cdt]|fsync|fu|l[cu]|link|mk|rename|rm|symlink|truncate|unlink|utimes|write)\w*(?<=Sync)$/;
 /** Node has these as resources even when they only compute. */
 const PURE_RESOURCES = /^(ZLIB|HASHREQUEST|PBKDF2REQUEST|SCRYPTREQUEST|DERIVEBITSREQUEST)$/;
+const unsettled = new Set<number>();
 let isWatching = false;
 let areStreamsMasked = false;
 
 const resources = createHook({
-  init(_id, type) {
+  init(id, type) {
+    if (type === "PROMISE") unsettled.add(id);
     if (type === "TickObject") tally.ticks++;
     else if (/^(PROMISE|Microtask|Timeout|Immediate)$/.test(type)) tally.waits++;
     else if (!PURE_RESOURCES.test(type)) tally.touches++;
+  },
+  // Each continuation has a promise of its own, so a call that leaves none unsettled has done all of its work.
+  promiseResolve(id) {
+    if (unsettled.delete(id)) tally.waits--;
   },
 });
 
@@ -122,6 +128,7 @@ export function watch(onIdle: () => void): Tally {
     queueMicrotask(() => {
       isWatching = false;
       resources.disable();
+      unsettled.clear();
       onIdle();
     });
     resources.enable();
@@ -131,6 +138,6 @@ export function watch(onIdle: () => void): Tally {
 
 export function effectSince(before: Tally): Effect {
   if (tally.touches > before.touches || tally.openFiles !== before.openFiles) return "touches";
-  if (tally.waits > before.waits) return "waits";
+  if (tally.waits !== before.waits) return "waits";
   return tally.ticks > before.ticks ? "defers" : "none";
 }

@@ -1,8 +1,16 @@
 // Takes a step again, in a worker.
+import { types } from "node:util";
 import type { AnyFunction } from "../values/encoding/format.js";
 import type { Action } from "./journal.js";
 
 export function perform(action: Action, subject: object, path: readonly PropertyKey[], args: unknown[]): unknown {
+  const result = resultOf(action, subject, path, args);
+  // The job has dealt with it on the driver.
+  if (types.isPromise(result)) result.catch(() => {});
+  return result;
+}
+
+function resultOf(action: Action, subject: object, path: readonly PropertyKey[], args: unknown[]): unknown {
   const target = subject as Record<PropertyKey, unknown>;
   const [key] = path;
   switch (action) {

@@ -10,6 +10,19 @@ export class ValueError extends Error {
   }
 }
 
+/** A function or a symbol that no other thread knows. */
+export class UnnamedError extends ValueError {
+  constructor(
+    readonly what: string,
+    readonly place?: string,
+  ) {
+    super(
+      `A record holds ${what}${place ? ` (${place})` : ""}, which cannot be stored or shuffled`,
+      "keep plain data in records, such as a value's text; a class of your own must be defined outside the callback",
+    );
+  }
+}
+
 export function holdsPromise(): ValueError {
   return new ValueError("A record holds a promise", "await it inside mapAsync(async (x) => ...)");
 }

@@ -348,8 +348,8 @@ describe("what cannot travel", () => {
     await expect(inTask(() => settings.db.readyState)).rejects.toThrow(
       /`settings\.db`, which is a Socket[\s\S]*captures\.test\.ts:\d+[\s\S]*perWorker/,
     );
-    const tools = [new Intl.Collator()];
-    await expect(inTask(() => tools[0].compare("a", "b"))).rejects.toThrow("`tools[0]`, which is a Collator");
+    const tools = [[1].values()];
+    await expect(inTask(() => tools[0].next())).rejects.toThrow("`tools[0]`, which is an iterator");
     const pending = sc.parallelize([1]).collect();
     await expect(inTask(() => pending)).rejects.toThrow("await it");
   });

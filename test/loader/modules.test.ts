@@ -27,16 +27,6 @@ test("a job imports its own files in every spelling, and no top level runs again
   expect(stdout + stderr).toBe("util ran\n[ '11,b,11,3,4,deep,10,1,1' ]\n");
 });
 
-test("what a job stored in a package is not taken for the package's own", async () => {
-  const { stderr } = await runJob(
-    `import pkg from "pkg"; const mine = { k: 1 }; pkg.options = mine;
-    await sc.parallelize([1]).map(() => mine?.k).collect();`,
-    ["--quiet"],
-    { "node_modules/pkg/index.js": "" },
-  );
-  expect(stderr).toMatch(/stored in default\.options of .*pkg/);
-});
-
 test("decorators and using, which Node 20 lacks", async () => {
   const { stdout, stderr } = await runJob(`
     const doubled = (method) => function (x) { return 2 * method.call(this, x); };

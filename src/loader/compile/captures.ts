@@ -14,6 +14,7 @@ export interface OpenUnit {
   readonly spent: AnyNode[];
 }
 
+const OF_EACH_THREAD = /^(threadId|isMainThread)$/;
 const MUTATORS = /^(push|unshift|pop|shift|splice|add|set|delete|clear)$/;
 
 /** Finds what each open unit takes from outside itself. */
@@ -88,9 +89,10 @@ export class CaptureFinder {
         continue;
       }
       const isNew = !open.accessors.has(node.name);
-      const capture = this.#capture(open, node.name);
+      const capture = this.#capture(open, node.name, expressionFor(variable));
       const declaration = variable.defs[0]?.node?.type;
-      if (isNew && declaration === "ImportNamespaceSpecifier") this.#members.set(capture, new Set());
+      if (isNew && declaration === "ImportNamespaceSpecifier" && !isFromThreads(variable))
+        this.#members.set(capture, new Set());
       if (isNew && declaration === "ImportSpecifier") capture.isImported = true;
       if (isNew && isAssignedByFunction(variable)) capture.isShared = true;
       if (capture.isShared || capture.isImported)
@@ -119,6 +121,18 @@ export class CaptureFinder {
       else open.unit.obstacle = `#${node.name} of a class without a name`;
     }
   }
+}
+
+function isFromThreads({ defs: [definition] }: Variable): boolean {
+  return (
+    definition?.type === "ImportBinding" && /^(node:)?worker_threads$/.test(String(definition.parent.source.value))
+  );
+}
+
+/** What the driver reads for a captured variable. */
+function expressionFor(variable: Variable): string {
+  const imported = isFromThreads(variable) ? variable.defs[0].node.imported?.name : undefined;
+  return OF_EACH_THREAD.test(imported) ? `$rdd().threadsOwn("${imported}")` : variable.name;
 }
 
 /** The nearest function or class member that has a `this` of its own. */

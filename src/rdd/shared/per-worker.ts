@@ -1,6 +1,7 @@
 import { ENVOY, type Envoy } from "../../closures/bundle.js";
 import { uniqueId } from "../../lineage/node.js";
 import { callSite } from "../../loader/sites.js";
+import { unnoted } from "../../packages/journal.js";
 import { badArgument } from "../arguments.js";
 
 /** A value that each thread makes for itself. */
@@ -18,7 +19,7 @@ class LazyValue<T> implements PerWorker<T> {
   }
 
   get value(): T {
-    this.#holder ??= [this.#make()];
+    this.#holder ??= [unnoted(this.#make)];
     return this.#holder[0];
   }
 
@@ -29,7 +30,7 @@ class LazyValue<T> implements PerWorker<T> {
 
 /**
  * For what cannot travel: a socket, a client, a native object. `make` runs once on each worker, at the first use.
- * @example const collator = perWorker(() => new Intl.Collator("de")); rdd.filter((w) => collator.value.compare(w, "m") < 0)
+ * @example const pool = perWorker(() => new Pool()); ids.mapAsync((id) => pool.value.query(sql, [id]))
  */
 export function perWorker<T>(make: () => T): PerWorker<T> {
   if (typeof make === "function") return new LazyValue(make);

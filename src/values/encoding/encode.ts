@@ -1,6 +1,6 @@
 import { type Anatomy, anatomyOf } from "../anatomy.js";
 import { isPlainArray, namesOf, scrutiny } from "../properties.js";
-import { deeper } from "../value-error.js";
+import { deeper, UnnamedError } from "../value-error.js";
 import { ByteWriter } from "./byte-writer.js";
 import { LONGEST_TUPLE, type Named, type Shape, Tag, type TypeNamer } from "./format.js";
 import { generated, representation } from "./generated.js";
@@ -145,7 +145,7 @@ class Encoder {
       : splitSlowly(rows, anatomy, keys);
     if (!columns) return false;
     warnOfSharedViews(columns, this.types);
-    return this.#shaped(Tag.Object, this.#shapeOf(rows[0], keys), columns, depth);
+    return this.#shaped(Tag.Object, rows[0], keys, columns, depth);
   }
 
   #areAllUsual(rows: ArrayLike<unknown>, anatomy: Anatomy): boolean {
@@ -165,13 +165,20 @@ class Encoder {
       rows.map((row) => anatomy.privates(row)),
       rows.map((row) => carriedProperties(row, this.types)),
     ];
-    return this.#shaped(Tag.Unusual, this.#shapeOf(rows[0], []), columns, depth);
+    return this.#shaped(Tag.Unusual, rows[0], [], columns, depth);
   }
 
-  #shaped(tag: Tag, shape: Shape, columns: Column[], depth: number): true {
+  #shaped(tag: Tag, instance: object, keys: string[], columns: Column[], depth: number): true {
     this.out.u8(tag);
-    this.#strings([JSON.stringify(shape)]);
-    for (const column of columns) this.column(column, depth);
+    this.#strings([JSON.stringify(this.#shapeOf(instance, keys))]);
+    let i = 0;
+    try {
+      for (; i < columns.length; i++) this.column(columns[i], depth);
+    } catch (error) {
+      if (!(error instanceof UnnamedError) || error.place || i >= keys.length) throw error;
+      const owner = anatomyOf(instance).classOf(instance)?.name;
+      throw new UnnamedError(error.what, `in the field \`${keys[i]}\`${owner ? ` of ${owner}` : ""}`);
+    }
     return true;
   }
 
