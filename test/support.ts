@@ -77,3 +77,15 @@ export function readParts(folder) {
 export async function until(condition) {
   while (!condition()) await new Promise((resolve) => setTimeout(resolve, 20));
 }
+
+/** The warnings that contexts print during the running test. Each context gives one text only once. */
+export function collectWarnings() {
+  const warnings: string[] = [];
+  const { write } = process.stderr;
+  process.stderr.write = (text, ...rest) =>
+    String(text).startsWith("warning: ") ? warnings.push(String(text)) > 0 : write.call(process.stderr, text, ...rest);
+  onTestFinished(() => {
+    process.stderr.write = write;
+  });
+  return warnings;
+}

@@ -5,7 +5,7 @@ import { isLoaderInstalled } from "../loader/install.js";
 import { type Origin, Stamp } from "../loader/origin.js";
 import { hidesState, whyNotCopyable, withArticle } from "../packages/classes.js";
 import { variablesNamedIn } from "../packages/environment.js";
-import { externalNameOf, isPackage, packageModules } from "../packages/externals.js";
+import { externalNameOf, isPackage, packageModules, requiredNameOf } from "../packages/externals.js";
 import { makerOf, type Step } from "../packages/journal.js";
 import { anatomyOf, classKinds } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
@@ -197,7 +197,11 @@ class Packer implements Graph {
     const { prototype, userClass } = anatomyOf(value);
     if (!prototype || !userClass || prototype === Buffer.prototype || ENVOY in value || isPrototype(value))
       return undefined;
-    if (!this.#obstacles.has(prototype)) this.#obstacles.set(prototype, whyNotCopyable(prototype, travelsItself, true));
+    if (!this.#obstacles.has(prototype)) {
+      // It names a class of a CommonJS package without a search.
+      if (!travelsItself(userClass) && !externalNameOf(userClass)) requiredNameOf(userClass);
+      this.#obstacles.set(prototype, whyNotCopyable(prototype, travelsItself, true));
+    }
     return this.#obstacles.get(prototype);
   }
 

@@ -133,9 +133,15 @@ export class RecipePacker {
   addStep(step: Step, parent: Trail, optional: unknown): void {
     if (this.#steps.has(step)) return;
     const { id, action, subject, isSetting, module, source } = step;
-    if (makerOf(subject) && !this.lessons.byRecipe.has(subject)) {
-      this.lessons.byRecipe.add(subject);
-      if (this.#copied.has(subject)) this.lessons.needsRetry = true;
+    // A copy will not do for what the step changes: its subject, or what `Object.assign` is given.
+    const isReflection = !isPackage(externalNameOf(subject)?.[0] ?? module) && isPackage(module);
+    const changed = step.args.values.filter(
+      (value, i): value is object =>
+        isObject(value) && ((isReflection && i === 0) || (isSetting && makerOf(value)?.action === "read")),
+    );
+    for (const value of [subject, ...changed].filter(makerOf)) {
+      if (!this.lessons.byRecipe.has(value) && this.#copied.has(value)) this.lessons.needsRetry = true;
+      this.lessons.byRecipe.add(value);
     }
     const slotOf = (value: unknown): Slot => this.graph.slotOf(value, this.#trailOf(parent, optional));
     const { values, amendments } = step.args.history();

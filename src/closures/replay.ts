@@ -34,6 +34,7 @@ interface Taken {
 const takenByThread = new Map<number, Taken>();
 /** By package: the latest of them that set something. */
 const latestSettings = new Map<string, StepEntry>();
+const spoiltPackages = new Set<string>();
 /** The bundles whose values come out wrong when they are made after the whole set-up. */
 export const needingThreadsValues = new WeakSet<Bundle>();
 
@@ -87,10 +88,13 @@ export class Replay {
       takenByThread.set(step.id, this.#take(step, source));
     } catch (error) {
       takenByThread.set(step.id, { subject: undefined, args: [], result: undefined });
-      if (step.isSetting)
-        this.host.warn(
-          `Tasks lack what ${formatSite(step.site)} did to ${step.packageName}: in a worker it threw "${errorMessage(error)}". ${SET_UP_THERE}`,
-        );
+      // Later failures most likely follow from the first.
+      if (step.isSetting && !spoiltPackages.has(step.packageName)) {
+        const [reason] = errorMessage(error).split("\n");
+        const what = `what ${formatSite(step.site)} did to ${step.packageName}`;
+        spoiltPackages.add(step.packageName);
+        this.host.warn(`Tasks lack ${what}: in a worker it threw "${reason}". ${SET_UP_THERE}`);
+      }
     }
     return takenByThread.get(step.id);
   }

@@ -6,6 +6,7 @@ import { hidesState, textReaderOf, whyNotCopyable, withArticle } from "../packag
 import {
   type ExternalName,
   externalNameOf,
+  INNER,
   isPackage,
   packageModules,
   resolveExternal,
@@ -32,10 +33,10 @@ const isMade = (type: object): boolean => remade.has(type) || makerOf(type) !== 
 classKinds.readerOf = (instance) => (packageModules.size > 0 ? textReaderOf(instance) : undefined);
 classKinds.of = (type) => {
   const [module] = externalNameOf(type) ?? [];
-  if (module !== undefined) return isPackage(module) ? "exported" : "platform";
+  if (module !== undefined) return module.endsWith(INNER) ? "internal" : isPackage(module) ? "exported" : "platform";
   if (isMade(type)) return "exported";
   const isOwn = Stamp.originOf(type) !== undefined || knownUidOf(type) !== undefined;
-  return isOwn || typeof type !== "function" || !searchedNameOf(type) ? "own" : "internal";
+  return isOwn || typeof type !== "function" || packageModules.size === 0 ? "own" : "internal";
 };
 
 interface Side {

@@ -58,6 +58,14 @@ export function userFrames(stack: string | undefined): (Site & { name?: string }
   return (stack ?? "").split("\n").flatMap((text) => {
     const [, name, file, line, column] = FRAME.exec(text) ?? [];
     if (!file || isInternalFile(file) || /^(rdd-|eval at )/.test(file)) return [];
-    return [{ name, file: displayPath(file), line: Number(line), column: Number(column) }];
+    // V8 names a function without a name after the calls around it.
+    return [
+      {
+        name: name?.includes("$rdd") ? undefined : name,
+        file: displayPath(file),
+        line: Number(line),
+        column: Number(column),
+      },
+    ];
   });
 }

@@ -3,7 +3,7 @@ import { anatomyOfPrototype, classKinds } from "../values/anatomy.js";
 import { TEXT_READERS } from "../values/builtins.js";
 import type { AnyFunction, Named } from "../values/encoding/format.js";
 import { isObject, ownValue } from "../values/properties.js";
-import { type ExternalName, externalNameOf, isPlatform, LIBRARY, requiredNameOf } from "./externals.js";
+import { type ExternalName, externalNameOf, isPlatform, LIBRARY } from "./externals.js";
 import { searchedNameOf } from "./search.js";
 import { slotsOf } from "./slots.js";
 
@@ -44,7 +44,7 @@ export function whyNotCopyable(prototype: object, travels: Travels, looksFurther
     }
     if (externalNameOf(type)?.[0] === LIBRARY) break;
     if (travels(type)) continue;
-    const [module] = externalNameOf(type) ?? (isInherited ? [] : (requiredNameOf(type) ?? nameOf(type) ?? []));
+    const [module] = externalNameOf(type) ?? (isInherited ? [] : (nameOf(type) ?? []));
     const isNative = isNodesClass(type) || (module === undefined ? !isInherited : isPlatform(module));
     if (isNative ? type.name !== "EventEmitter" : !isText && PRIVATE_FIELDS.test(textOf(type)))
       return withArticle((prototype.constructor ?? type).name);

@@ -12,6 +12,8 @@ export type ExternalName = readonly [module: string, ...path: string[]];
 
 export const LIBRARY = "rddjs";
 export const GLOBAL = "globalThis";
+/** Ends the URL of a package's file that the job did not import itself. */
+export const INNER = "#inner";
 
 /** A module of a package, or a CommonJS file of the project, as it was when it had been imported. */
 export interface PackageModule {
@@ -152,7 +154,7 @@ export function changedSlots(holder: object): [slot: string, value: unknown][] {
 /** A slower search, among all the CommonJS modules that are loaded, for a function that no import explains. */
 export function requiredNameOf(value: object): ExternalName | undefined {
   for (const [path, loaded] of Object.entries(createRequire(import.meta.url).cache)) {
-    const url = pathToFileURL(path).href;
+    const url = pathToFileURL(path).href + INNER;
     const exported = loaded?.exports;
     if (namespaces.has(url) || !isObject(exported) || /\.(node|json)$/.test(path)) continue;
     const holds =

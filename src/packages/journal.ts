@@ -170,7 +170,7 @@ function noteResult(result: object, step: Step): void {
 function isWorthKeeping({ source, action, subject, args, module, isSetting, effect }: Step): boolean {
   const isOnPackage = !makers.has(subject);
   // Node's own modules have settings, but no call of theirs sets up anything that a task could miss.
-  if (isOnPackage && !isPackage(module)) return action === "set";
+  if (isOnPackage && !isPackage(module)) return action === "set" || action === "read";
   // Such a call goes through the job's data, as `forEach` does.
   if (isOnPackage && args.isLarge && args.values.some((value) => typeof value === "function")) return false;
   if (isSetting) return true;

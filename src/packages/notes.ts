@@ -81,7 +81,7 @@ export class Notes {
 
   /** After a path of properties was read. A getter may have made the value. */
   read(place: number, path: readonly PropertyKey[], value: unknown, root: unknown): unknown {
-    const module = this.#moduleOf(place, root);
+    const module = this.#moduleOf(place, root === globalThis ? undefined : root);
     if (module === undefined || !isObject(value) || moduleOf(value) !== undefined || this.isOwn(value)) return value;
     this.#start(place, "read", root as object, path, [], module)?.(value);
     return value;

@@ -1,7 +1,7 @@
 // What the driver's object shows, to check a worker's against it.
 import { types } from "node:util";
 import { isObject } from "../values/properties.js";
-import { type ExternalName, externalNameOf, isImported, resolveExternal } from "./externals.js";
+import { type ExternalName, externalNameOf, isImported, isPackage, resolveExternal } from "./externals.js";
 import { asWord } from "./globals.js";
 import { describePath, isLong, isVariable, slotsOf, slotWriter, variablesOf } from "./slots.js";
 
@@ -81,7 +81,7 @@ export function portray(root: object, manner: Manner, only?: Iterable<[string, u
     const kind = isCode && manner.comparesCode ? `function ${textOf(value).length}` : kindOf(value);
     const name = externalNameOf(value);
     const sketch: Sketch = { kind, name };
-    const isOpen = (!name || (isCode && isInScope)) && (isCode || typeof value === "object");
+    const isOpen = (!name || (isCode && isInScope && isPackage(name[0]))) && (isCode || typeof value === "object");
     if (isOpen && !seen.has(value) && depth < DEEPEST) queue.push([value, sketch, depth]);
     seen.add(value);
     return sketch;

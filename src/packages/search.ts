@@ -1,6 +1,6 @@
 // Finds a way from a package's exports to a class, function or symbol that it does not export.
 import type { Named } from "../values/encoding/format.js";
-import { isObject } from "../values/properties.js";
+import { isEmittersOwn, isObject } from "../values/properties.js";
 import { type ExternalName, externalNameOf, isPackage, packageModules, resolveExternal } from "./externals.js";
 import { ADDED_GLOBAL, PROTOTYPE, readSlot, slotsOf, symbolSlotsOf, variablesOf } from "./slots.js";
 
@@ -94,6 +94,7 @@ function markOf(value: unknown): string {
 
 /** A name for `resolveSearched`, if a package holds the target anywhere. */
 export function searchedNameOf(target: Named): ExternalName | undefined {
+  if (typeof target === "symbol" && isEmittersOwn(target)) return undefined;
   if (packageModules.size === 0 || found.has(target)) return found.get(target);
   if (search?.moduleCount !== packageModules.size) search = new Search();
   const path = search.find(target);

@@ -1,3 +1,4 @@
+import { EventEmitter } from "node:events";
 import { inspect } from "node:util";
 
 export type Key = string | symbol;
@@ -64,6 +65,11 @@ export function setOwn(target: object, key: PropertyKey, value: unknown): void {
 /** The value of an own property, without running a getter. */
 export function ownValue(holder: object, key: PropertyKey): unknown {
   return Object.getOwnPropertyDescriptor(holder, key)?.value;
+}
+
+/** Node puts these on each `EventEmitter`, with values that hardly ever change. */
+export function isEmittersOwn(key: Key): boolean {
+  return typeof key === "symbol" && Object.hasOwn(new EventEmitter(), key);
 }
 
 export function isObject(value: unknown): value is object {

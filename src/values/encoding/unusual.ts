@@ -1,7 +1,6 @@
 // The parts of a record that a job may never look at. One that cannot travel is left behind, with a warning.
-import { EventEmitter } from "node:events";
 import { anatomyOf } from "../anatomy.js";
-import { describeProperty, type FlatProperty, flatten, isField, type Property } from "../properties.js";
+import { describeProperty, type FlatProperty, flatten, isEmittersOwn, isField, type Property } from "../properties.js";
 import { ValueError } from "../value-error.js";
 import { isMemory, sharedBuffers } from "../views.js";
 import type { Named, TypeNamer } from "./format.js";
@@ -31,8 +30,7 @@ const AS_FIELD = { enumerable: true, writable: true, configurable: true };
 
 /** Node gives each of its errors a mark and a `toString`, and each emitter its default settings. */
 function isNodesOwn(record: object, [key]: Property): boolean {
-  if (record instanceof EventEmitter)
-    return typeof key === "symbol" && /^(kCapture|shapeMode)$/.test(key.description ?? "");
+  if (isEmittersOwn(key)) return true;
   return record instanceof Error && "code" in record && (typeof key === "symbol" || key === "toString");
 }
 
