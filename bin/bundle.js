@@ -9,6 +9,8 @@ const ENTRIES = {
   register: "src/loader/register.ts",
   hooks: "src/loader/hooks.ts",
   compile: "src/loader/compile/compile.ts",
+  require: "src/loader/project/resolve-require.ts",
+  "import-now": "src/loader/project/import-now.ts",
   worker: "src/backend/local/worker.ts",
   hosted: "src/cli/hosted.ts",
   spark: "src/backend/spark/spark-backend.ts",
@@ -33,11 +35,14 @@ function chunkNamer(root) {
         if (!loaded.has(start)) loaded.set(start, closure(start, graph));
         return loaded.get(start).has(id);
       });
+    if (id === join(root, STARTS.compile)) return "compiler";
     if (Object.values(STARTS).some((path) => id === join(root, path))) return undefined;
     if (isLoadedBy("cli", "hooks") && isLoadedBy("run", "index", "worker")) return "base";
     if (isLoadedBy("worker") && isLoadedBy("run", "index")) return "runtime";
     if (isLoadedBy("run")) return "launch";
-    return isLoadedBy("index") ? "library" : undefined;
+    if (isLoadedBy("index")) return "library";
+    if (isLoadedBy("hooks")) return isLoadedBy("require") ? "project" : "compiler";
+    return undefined;
   };
 }
 

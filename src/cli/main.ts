@@ -33,7 +33,7 @@ const program = new commander.Command("rdd")
 
 withWatchers(withSettings(program.command("run").summary("run a job")))
   .description("Runs a TypeScript job. Options stand before or after it, and -- ends them.")
-  .argument("<job>", "a .ts, .mts, .js or .mjs file")
+  .argument("<job>", "a TypeScript or JavaScript file")
   .argument("[args...]", "the job's process.argv.slice(2)")
   .option("--memory <size>", "the budget for records, such as 512m; past it they spill")
   .option("--deploy-mode <mode>", "where the driver runs: client (here, the default) or cluster")

@@ -12,7 +12,7 @@ import { startWatchers, type WatchOptions } from "./watchers.js";
 
 export type RunOptions = SettingOptions & WatchOptions;
 
-const JOB_SUFFIXES = [".ts", ".mts", ".js", ".mjs"];
+const JOB_SUFFIXES = [".ts", ".mts", ".js", ".mjs", ".tsx", ".jsx", ".cts", ".cjs"];
 
 function findJob(job: string): string {
   const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() === true;

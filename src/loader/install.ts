@@ -1,8 +1,10 @@
 import module from "node:module";
+import { isMainThread } from "node:worker_threads";
 import { interceptSynchronousEffects } from "../packages/outside.js";
 import { entryUrl } from "../paths.js";
 import { REGISTRY_KEY } from "./module-info.js";
 import { registerModule } from "./registry.js";
+import { installRequire } from "./require.js";
 import { showWrittenText } from "./written-text.js";
 
 export function isLoaderInstalled(): boolean {
@@ -17,8 +19,11 @@ export async function installLoader(): Promise<void> {
   showWrittenText();
   // Newer Nodes run hooks on this thread, which starts faster, and deprecate the other way.
   const { registerHooks } = module as { registerHooks?: (hooks: object) => void };
-  if (registerHooks && Number.parseInt(process.versions.node, 10) >= 24)
-    registerHooks({ ...(await import(entryUrl("hooks"))) });
-  else module.register(entryUrl("hooks"));
+  if (registerHooks && Number.parseInt(process.versions.node, 10) >= 24) {
+    const { initialize, resolve, load } = await import(entryUrl("hooks"));
+    initialize(isMainThread);
+    registerHooks({ resolve, load });
+  } else module.register(entryUrl("hooks"), { data: isMainThread });
+  installRequire();
   process.setSourceMapsEnabled(true);
 }

@@ -1,13 +1,20 @@
-import { statSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { DIST_URL, entryUrl } from "../paths.js";
+import type { Site } from "../errors.js";
+import { DIST_URL } from "../paths.js";
 
 const ON_BEHALF = "rdd-import:";
 const CARRIES = "?rdd-code=";
+const WANTS = "?rdd-names=";
 
 /** A specifier that resolves as if `parentUrl` had imported it, for code that was lifted out of that file. */
 export function onBehalfOf(parentUrl: string, specifier: string): string {
   return ON_BEHALF + encodeURIComponent(JSON.stringify([parentUrl, specifier]));
+}
+
+/** What a specifier asks for, and for which file. */
+export function requestOf(specifier: string, parentUrl?: string): [specifier: string, parentUrl?: string] {
+  if (!specifier.startsWith(ON_BEHALF)) return [specifier, parentUrl];
+  const [parent, wanted] = JSON.parse(decodeURIComponent(specifier.slice(ON_BEHALF.length)));
+  return [wanted, parent];
 }
 
 /** A URL that loads as `code`, and imports as the file at `url` would. The hooks may be on another thread. */
@@ -20,36 +27,39 @@ export function carriedCode(url: string): string | undefined {
   return start < 0 ? undefined : Buffer.from(url.slice(start + CARRIES.length), "base64url").toString();
 }
 
-/** Whether the file is the user's own: TypeScript anywhere, and JavaScript or JSON outside packages. */
+/** The names that an import takes from a module whose exports Node may not see. */
+export interface Wanted {
+  /** Each name, with the place to blame if it is missing. One without a place may be missing. */
+  readonly names: [name: string, site?: Site][];
+  /** Whether they may be mere types, of a module that may not exist at run time. */
+  readonly areTypes?: boolean;
+  /** Whether every key of a JSON file is wanted. */
+  readonly all?: boolean;
+}
+
+export function wanting(specifier: string, wanted: Wanted): string {
+  return specifier + WANTS + Buffer.from(JSON.stringify(wanted)).toString("base64url");
+}
+
+export function splitWanted(request: string): [specifier: string, wanted?: Wanted] {
+  const start = request.indexOf(WANTS);
+  if (start < 0) return [request];
+  return [
+    request.slice(0, start),
+    JSON.parse(Buffer.from(request.slice(start + WANTS.length), "base64url").toString()),
+  ];
+}
+
+/** A message of Node's, with the specifiers as the user wrote them. */
+export function withoutWanted(message: string): string {
+  return message.replace(new RegExp(`\\${WANTS}[\\w-]*`, "g"), "");
+}
+
+/** Whether the file is the user's own: TypeScript and JSX anywhere, and JavaScript or JSON outside packages. */
 export function isUserFile(url: string): boolean {
   if (!url.startsWith("file:") || url.startsWith(DIST_URL)) return false;
   const { pathname } = new URL(url);
-  return /\.m?ts$/.test(pathname) || (/\.(m?js|json)$/.test(pathname) && !pathname.includes("/node_modules/"));
-}
-
-function isFile(url: URL): boolean {
-  try {
-    return statSync(fileURLToPath(url)).isFile();
-  } catch {
-    return false;
-  }
-}
-
-/** What Node should resolve in place of an import: "rddjs" is this copy, and `./util` may be `./util.ts`. */
-export function redirectImport(
-  specifier: string,
-  parentUrl: string | undefined,
-): [specifier: string, parentUrl?: string] {
-  if (specifier.startsWith(ON_BEHALF)) {
-    const [parent, wanted] = JSON.parse(decodeURIComponent(specifier.slice(ON_BEHALF.length)));
-    return redirectImport(wanted, parent);
-  }
-  if (specifier === "rddjs") return [entryUrl("index"), parentUrl];
-  if (!parentUrl || !/^\.\.?(\/|$)/.test(specifier) || !isUserFile(parentUrl)) return [specifier, parentUrl];
-  const candidates = [
-    specifier,
-    specifier.replace(/\.(m?)js$/, ".$1ts"),
-    ...["", "/index"].flatMap((index) => [".ts", ".mts", ".js", ".mjs"].map((suffix) => specifier + index + suffix)),
-  ];
-  return [candidates.find((candidate) => isFile(new URL(candidate, parentUrl))) ?? specifier, parentUrl];
+  return (
+    /\.([cm]?ts|[jt]sx)$/.test(pathname) || (/\.([cm]?js|json)$/.test(pathname) && !pathname.includes("/node_modules/"))
+  );
 }

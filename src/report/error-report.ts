@@ -1,5 +1,7 @@
+import { isAbsolute } from "node:path";
 import type { ChalkInstance } from "chalk";
 import { errorCode, formatSite, RddError, type Site } from "../errors.js";
+import { withoutWanted } from "../loader/resolve.js";
 import { displayPath, userFrames } from "../loader/sites.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
@@ -17,12 +19,48 @@ interface Explanation {
 function explainImport({ message }: Error): Explanation {
   const [, kind, wanted, importer] = /^Cannot find (module|package) '(.*)' imported from (.*)/.exec(message) ?? [];
   if (!kind) return { summary: message };
+  return explainMissing(`${displayPath(importer)} imports`, wanted, kind === "module");
+}
+
+function explainRequire({ message }: Error): Explanation {
+  const [, wanted, importer] = /^Cannot find module '(.*)'\nRequire stack:\n- (.*)/.exec(message) ?? [];
+  if (!wanted) return { summary: message };
+  return explainMissing(`${displayPath(importer)} requires`, wanted, wanted.startsWith(".") || isAbsolute(wanted));
+}
+
+function explainMissing(request: string, wanted: string, isPath: boolean): Explanation {
+  const start = `${request} ${displayPath(wanted)}, which`;
+  if (isPath)
+    return { summary: `${start} does not exist`, fix: "check the path, which is relative to the importing file" };
+  // No package can have such a name.
+  if (/^(@\/|[~$])/.test(wanted))
+    return { summary: `${start} leads to no file`, fix: 'check the name, and "paths" in tsconfig.json' };
+  const [name] = /^(@[^/]+\/)?[^/]*/.exec(wanted) as RegExpExecArray;
+  if (name !== wanted)
+    return { summary: `${start} was not found`, fix: `check the name, and that ${name} is installed` };
+  return { summary: `${start} is not installed`, fix: `run npm install ${wanted} in the job's project` };
+}
+
+const NOT_EXPORTED = /does not provide an export named|^Named export '.*' not found/;
+
+/** For a fault in parsing or linking, Node puts the line and a mark above the message, and no frame of the user's. */
+function siteAbove({ stack = "" }: Error): Site | undefined {
+  const [, file, line, indent] = /^(.+):(\d+)\r?\n.*\r?\n([ \t]*)\^/.exec(stack) ?? [];
+  return file && (isAbsolute(file) || file.startsWith("file:"))
+    ? { file, line: Number(line), column: indent.length + 1 }
+    : undefined;
+}
+
+function explainSyntax(error: Error & Partial<Explanation>): Explanation {
+  const { summary = error.message, site = siteAbove(error), fix } = error;
+  const usual = NOT_EXPORTED.test(summary)
+    ? "check the name; one that is only a type needs `import type` or `export type`"
+    : "correct the code at the mark";
   return {
-    summary: `${displayPath(importer)} imports ${displayPath(wanted)}, which ${kind === "module" ? "does not exist" : "is not installed"}`,
-    fix:
-      kind === "module"
-        ? "check the path, which is relative to the importing file"
-        : `run npm install ${wanted} in the job's project`,
+    // One with a fix of its own is about JSON or a setting, and says so.
+    summary: fix ? summary : `SyntaxError: ${withoutWanted(summary)}`,
+    site: site && { ...site, file: displayPath(site.file) },
+    fix: fix ?? usual,
   };
 }
 
@@ -31,13 +69,10 @@ function explain(error: unknown): Explanation {
   if (error instanceof ValueError) return { summary: error.summary, fix: error.fix };
   if (!(error instanceof Error)) return { summary: `The job threw ${preview(error)}` };
   if (errorCode(error) === "ERR_MODULE_NOT_FOUND") return explainImport(error);
-  if (errorCode(error) !== "RDD_SYNTAX") return { summary: `${error.name}: ${error.message}` };
-  const { summary, site } = error as Error & Required<Explanation>;
-  return {
-    summary: `SyntaxError: ${summary}`,
-    site: { ...site, file: displayPath(site.file) },
-    fix: "correct the code at the mark",
-  };
+  if (errorCode(error) === "MODULE_NOT_FOUND") return explainRequire(error);
+  if (errorCode(error) === "RDD_SYNTAX" || (error instanceof SyntaxError && siteAbove(error)))
+    return explainSyntax(error);
+  return { summary: `${error.name}: ${error.message}` };
 }
 
 /** The line itself, with a mark under the column. */

@@ -3,30 +3,28 @@ import { decode, encode } from "@jridgewell/sourcemap-codec";
 import { applyEdits, lineStarts, sortEdits } from "../edits.js";
 import { type Edit, type ModuleInfo, REGISTRY_KEY } from "../module-info.js";
 import { type Analysis, analyse } from "./analyse.js";
-import { lowerSyntax, type PlainCode, stripTypes } from "./strip-types.js";
-import { Tree } from "./tree.js";
+import { withCommonJs } from "./commonjs.js";
+import { editImports } from "./imports.js";
+import { type Dialect, isBeyondOxc, lowerSyntax, type PlainCode, stripTypes } from "./strip-types.js";
 
-function analyseFile(source: string, path: string): Analysis {
-  const plain = stripTypes(source, path);
-  if (!/\busing [\w$]+ =/.test(plain.code)) {
+function analyseFile(source: string, path: string, dialect: Dialect): Analysis {
+  const plain = stripTypes(source, path, dialect);
+  if (!/\busing [\w$]+ =/.test(plain.code) && !isBeyondOxc(source, path, dialect)) {
     try {
-      return analyse(plain);
+      return analyse(withCommonJs(plain, dialect));
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
     }
   }
-  return analyse(lowerSyntax(source, path));
+  return analyse(withCommonJs(lowerSyntax(source, path, dialect), dialect));
 }
 
 /** One of the user's files as the driver runs it: JavaScript that tells the registry of its functions and imports. */
-export function compileModule(source: string, url: string): string {
-  const { tree, info } = analyseFile(source, url.startsWith("file:") ? fileURLToPath(url) : url);
+export function compileModule(source: string, url: string, dialect: Dialect = {}): string {
+  const path = url.startsWith("file:") ? fileURLToPath(url) : url;
+  const { tree, info } = analyseFile(source, path, dialect);
+  const imports = editImports(tree, info, path, dialect).map((specifier) => JSON.stringify(specifier));
   const edits = sortEdits(tree.edits.filter(({ when }) => when === "driver"));
-  const imports = tree.program.body.flatMap((statement) =>
-    "source" in statement && statement.source && !statement.attributes?.length
-      ? [JSON.stringify(statement.source.value)]
-      : [],
-  );
   const map = { version: 3, sources: [url], names: [], mappings: shiftMappings(info, edits) };
   // A function declaration and a `var`, so that they work even when an import cycle calls into this file early.
   return `${applyEdits(info.code, 0, info.code.length, edits)}
@@ -79,15 +77,4 @@ export function describeFunction(text: string): { info: ModuleInfo; freeNames: s
     }
   }
   return undefined;
-}
-
-/** Whether a `.js` file is a module. CommonJS is left to Node, and is imported in workers like a package. */
-export function isEsModule(source: string): boolean {
-  try {
-    const tree = new Tree(source);
-    if (tree.program.body.some(({ type }) => /^(Import|Export)/.test(type))) return true;
-    return !tree.globals().some((name) => /^(require|module|exports|__dirname|__filename)$/.test(name));
-  } catch {
-    return /^\s*(import|export)\b/m.test(source);
-  }
 }

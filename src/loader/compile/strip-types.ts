@@ -1,43 +1,118 @@
 import { createRequire } from "node:module";
 import { extname } from "node:path";
-import type { TransformFailure } from "esbuild";
-import { transformSync } from "oxc-transform";
+import { parse } from "acorn";
+import type { TransformFailure, TsconfigRaw } from "esbuild";
+import { type TransformOptions, transformSync } from "oxc-transform";
+import type { CompilerOptions } from "../project/read-tsconfig.js";
+import { siteAt, syntaxError } from "../source.js";
+import { inlineHelpers } from "./decorators.js";
 
 export interface PlainCode {
   readonly code: string;
   readonly mappings: string;
 }
 
-/** Errors cross from the hooks' thread as plain data, so the place travels as properties. */
-export function syntaxError(message: string, file: string, line: number, column: number): SyntaxError {
-  return Object.assign(new SyntaxError(`${message} (${file}:${line}:${column})`), {
-    code: "RDD_SYNTAX",
-    summary: message,
-    site: { file, line, column },
-  });
+/** What a file's project says about its meaning. */
+export interface Dialect {
+  readonly options?: CompilerOptions;
+  /** A module that may use CommonJS's variables, or a CommonJS script. */
+  readonly commonJs?: "variables" | "script";
+}
+
+/** Whether a class field is an assignment in the constructor, so that one without a value is nothing at all. */
+function assignsFields({ useDefineForClassFields, target = "esnext" }: CompilerOptions): boolean {
+  return !(useDefineForClassFields ?? !/^es([356]|201\d|202[01])$/i.test(target));
+}
+
+function oxcOptions(path: string, { options = {}, commonJs }: Dialect): TransformOptions {
+  const suffix = extname(path);
+  const pragmas = { pragma: options.jsxFactory ?? undefined, pragmaFrag: options.jsxFragmentFactory ?? undefined };
+  return {
+    lang: suffix === ".tsx" ? "tsx" : suffix === ".jsx" ? "jsx" : /^\.[cm]?ts$/.test(suffix) ? "ts" : "js",
+    sourceType: commonJs === "script" ? "commonjs" : "module",
+    sourcemap: true,
+    assumptions: { setPublicClassFields: assignsFields(options) },
+    typescript: {
+      removeClassFieldsWithoutInitializer: assignsFields(options),
+      onlyRemoveTypeImports: Boolean(options.verbatimModuleSyntax || options.preserveValueImports),
+      jsxPragma: pragmas.pragma,
+      jsxPragmaFrag: pragmas.pragmaFrag,
+    },
+    decorator: {
+      legacy: Boolean(options.experimentalDecorators),
+      emitDecoratorMetadata: emitsMetadata(options),
+      strictNullChecks: Boolean(options.strictNullChecks),
+    },
+    jsx: {
+      throwIfNamespace: false,
+      ...(options.jsx?.startsWith("react-jsx")
+        ? {
+            runtime: "automatic",
+            development: options.jsx === "react-jsxdev",
+            importSource: options.jsxImportSource ?? undefined,
+          }
+        : { runtime: "classic", ...pragmas }),
+    },
+  };
+}
+
+export function emitsMetadata({ experimentalDecorators, emitDecoratorMetadata }: CompilerOptions = {}): boolean {
+  return Boolean(experimentalDecorators && emitDecoratorMetadata);
 }
 
 /** JavaScript without the types, in oxc's regular layout: the edits rely on its semicolons and spacing. */
-export function stripTypes(source: string, path: string): PlainCode {
-  const lang = /^\.[cm]?ts$/.test(extname(path)) ? "ts" : "js";
-  const { code, map, errors } = transformSync(path, source, { lang, sourceType: "module", sourcemap: true });
+export function stripTypes(source: string, path: string, dialect: Dialect = {}): PlainCode {
+  const { code, map, errors } = transformSync(path, source, oxcOptions(path, dialect));
   const error = errors.find(({ severity }) => severity === "Error");
-  if (!error) return { code, mappings: map?.mappings ?? "" };
+  if (!error) {
+    // `assert` is the old spelling, which neither acorn nor a newer Node reads.
+    const modern = code.replace(/^((?:import|export) .* from ".*") assert \{/gm, "$1   with {");
+    return {
+      code: dialect.options?.experimentalDecorators ? inlineHelpers(modern) : modern,
+      mappings: map?.mappings ?? "",
+    };
+  }
   // oxc counts in bytes. With two labels, the later one is the fault and the earlier its context.
   const offset = Math.max(0, ...error.labels.map(({ start }) => start));
-  const lines = Buffer.from(source).subarray(0, offset).toString().split("\n");
-  throw syntaxError(error.message, path, lines.length, lines[lines.length - 1].length + 1);
+  const before = Buffer.from(source).subarray(0, offset).toString();
+  throw syntaxError(error.message, siteAt(path, before, before.length));
+}
+
+/** Whether oxc would drop something that the options ask to keep: an import's effect, or a field's decorator. */
+export function isBeyondOxc(source: string, path: string, { options = {} }: Dialect): boolean {
+  if (/^(preserve|error)$/.test(options.importsNotUsedAsValues ?? "")) return true;
+  if (!assignsFields(options) || options.experimentalDecorators || !/(?<!["'*] ?)@[\w$(]/.test(source)) return false;
+  const { code } = stripTypes(source, path);
+  try {
+    parse(code, { ecmaVersion: "latest", sourceType: "module" });
+    return false;
+  } catch {
+    return true;
+  }
 }
 
 /** The slower way, for what oxc leaves in and Node 20 cannot run: decorators, `accessor` and `using`. */
-export function lowerSyntax(source: string, path: string): PlainCode {
+export function lowerSyntax(source: string, path: string, dialect: Dialect = {}): PlainCode {
   const esbuild: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
+  const { options = {} } = dialect;
+  // Only oxc writes metadata, so then it goes first.
+  const input = emitsMetadata(options) ? withInlineMap(stripTypes(source, path, dialect), path, source) : source;
   try {
-    const { code, map } = esbuild.transformSync(source, { loader: "ts", target: "node20", sourcemap: "external" });
+    const { code, map } = esbuild.transformSync(input, {
+      loader: path.endsWith("x") ? "tsx" : "ts",
+      target: "node20",
+      sourcemap: "external",
+      tsconfigRaw: { compilerOptions: options } as TsconfigRaw,
+    });
     return { code, mappings: JSON.parse(map).mappings };
   } catch (error) {
     const [first] = (error as TransformFailure).errors ?? [];
     if (!first?.location) throw error;
-    throw syntaxError(first.text, path, first.location.line, first.location.column + 1);
+    throw syntaxError(first.text, { file: path, line: first.location.line, column: first.location.column + 1 });
   }
+}
+
+function withInlineMap({ code, mappings }: PlainCode, path: string, source: string): string {
+  const map = JSON.stringify({ version: 3, sources: [encodeURI(path)], sourcesContent: [source], names: [], mappings });
+  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
 }

@@ -1,0 +1,60 @@
+// Which tsconfig.json speaks for a file.
+import { writeSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { formatSite } from "../../errors.js";
+import { displayPath } from "../sites.js";
+import { foldersUpFrom, isFile, isInstalled } from "./folders.js";
+import { type CompilerOptions, readTsconfig, type Tsconfig } from "./read-tsconfig.js";
+
+/** Several threads read the same files, and one of them speaks. */
+export const tsconfigWarnings = { areShown: false };
+
+const START = process.cwd();
+const byFolder = new Map<string, Tsconfig | undefined>();
+
+function tsconfigIn(folder: string): Tsconfig | undefined {
+  if (byFolder.has(folder)) return byFolder.get(folder);
+  const path = join(folder, "tsconfig.json");
+  const tsconfig = isFile(path) ? readTsconfig(path) : undefined;
+  byFolder.set(folder, tsconfig);
+  for (const [name, site] of (tsconfigWarnings.areShown && tsconfig?.missing) || []) {
+    const place = formatSite({ ...site, file: displayPath(site.file) });
+    // The hooks' thread has no stream that is sure to be flushed.
+    writeSync(
+      2,
+      `warning: ${place} extends ${name}, which is not installed, so its settings are left out. Install it, or remove it there.\n`,
+    );
+  }
+  return tsconfig;
+}
+
+/** Those above the file, the nearest first, up to one that includes it. Failing that, the working folder's too. */
+export function tsconfigsOf(path: string): Tsconfig[] {
+  if (isInstalled(path)) return [];
+  const found: Tsconfig[] = [];
+  for (const folder of foldersUpFrom(dirname(path))) {
+    const tsconfig = tsconfigIn(folder);
+    if (tsconfig) found.push(tsconfig);
+    if (tsconfig?.includes(asTypeScript(path))) return found;
+  }
+  return [...new Set([...found, ...workingTsconfig()])];
+}
+
+export function workingTsconfig(): Tsconfig[] {
+  const folder = Array.from(foldersUpFrom(START)).find(tsconfigIn);
+  return folder === undefined ? [] : [tsconfigIn(folder) as Tsconfig];
+}
+
+/** JavaScript that stands among a project's TypeScript belongs to it, with `allowJs` or without. */
+const asTypeScript = (path: string): string => path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2");
+
+export function compilerOptionsOf(path: string): CompilerOptions {
+  return tsconfigsOf(path).find((tsconfig) => tsconfig.includes(asTypeScript(path)))?.options ?? {};
+}
+
+/** As in tsx, the working folder's `paths` hold for all of the user's files, whatever it includes. */
+export function* aliasesOf(specifier: string, importer: string): Iterable<string> {
+  if (isInstalled(importer)) return;
+  for (const tsconfig of tsconfigsOf(importer)) yield* tsconfig.aliases(specifier);
+  for (const tsconfig of workingTsconfig()) yield* tsconfig.aliases(specifier);
+}
