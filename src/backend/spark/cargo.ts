@@ -4,28 +4,31 @@ import { createRequire, isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { deserialize } from "node:v8";
-import type { BuildFailure, Metafile } from "esbuild";
+import type { BuildFailure, Metafile, TsconfigRaw } from "esbuild";
 import { create } from "tar";
 import type { Bundle } from "../../closures/bundle.js";
 import { errorMessage, JobError } from "../../errors.js";
+import { stripTypes } from "../../loader/compile/strip-types.js";
+import { findOwn } from "../../loader/project/find-file.js";
+import { foldersUpFrom, projectOf } from "../../loader/project/folders.js";
+import type { Tsconfig } from "../../loader/project/read-tsconfig.js";
+import { compilerOptionsOf, tsconfigsOf, workingTsconfig } from "../../loader/project/tsconfig.js";
 import { displayPath } from "../../loader/sites.js";
+import { readSource } from "../../loader/source.js";
 import { DIST_URL } from "../../paths.js";
 
 const RUNTIME = resolve(fileURLToPath(DIST_URL), "..");
 const NEVER_LOADED = /\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$/;
-/** How a callback's `import()` looks in a bundle. */
-const DYNAMIC_IMPORT = /\$rdd\(\)\.import\b/;
-
-function* foldersUpFrom(folder: string): Iterable<string> {
-  for (let current = folder; ; current = dirname(current)) {
-    yield current;
-    if (current === dirname(current)) return;
-  }
-}
+/** How a callback's `import()` or `require()` looks in a bundle. */
+const DYNAMIC_IMPORT = /\$rdd\(\)\.import\b|(?<![\w$.])require\(/;
+const TYPED = /\.([cm]?ts|[jt]sx)$/;
+const PACKAGE_NAME = /^(@[^/]+\/)?[^./][^/]*/;
 
 /** The user's files that `entry` reaches, by their paths from the root. */
 function importGraph(entry: string): Metafile["inputs"] {
   const esbuild: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
+  // Aliases stay external, for the loader's own rules to find.
+  const compilerOptions = { ...compilerOptionsOf(entry), paths: undefined, baseUrl: undefined };
   try {
     return esbuild.buildSync({
       entryPoints: [entry],
@@ -34,9 +37,9 @@ function importGraph(entry: string): Metafile["inputs"] {
       packages: "external",
       platform: "node",
       format: "esm",
-      resolveExtensions: [".ts", ".mts", ".js", ".mjs", ".cjs", ".json"],
+      resolveExtensions: [".ts", ".mts", ".js", ".mjs", ".tsx", ".jsx", ".cts", ".cjs", ".json"],
       loader: { ".node": "empty" },
-      tsconfigRaw: "{}",
+      tsconfigRaw: { compilerOptions } as TsconfigRaw,
       metafile: true,
       write: false,
       logLevel: "silent",
@@ -52,14 +55,19 @@ function importGraph(entry: string): Metafile["inputs"] {
   }
 }
 
-/** The folder of the nearest package.json, which also says whether a .js file is a module. */
-function projectOf(path: string): string | undefined {
-  return Array.from(foldersUpFrom(dirname(path))).find((folder) => existsSync(join(folder, "package.json")));
+/** The imports that the loader keeps for a decorator's metadata, and that esbuild drops as types. */
+function metadataImports(path: string): string[] {
+  const options = TYPED.test(path) ? compilerOptionsOf(path) : {};
+  if (!options.emitDecoratorMetadata) return [];
+  const { code } = stripTypes(readSource(path), path, { options });
+  return Array.from(code.matchAll(/^import .* from "(.*)";$/gm), ([, specifier]) => specifier);
 }
 
 /** Gathers the files that code needs, each of them once. */
 export class Cargo {
   readonly #seen = new Set<string>();
+  /** The files whose imports have been followed. */
+  readonly #scanned = new Set<string>();
   #waiting: string[] = [];
 
   /** rddjs itself, and the packages that it uses. */
@@ -84,12 +92,13 @@ export class Cargo {
   #addModule(path: string): void {
     const inPackage = /^.*\/node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0];
     if (inPackage) this.#addPackage(inPackage);
-    else if (!this.#seen.has(path) && existsSync(path)) this.#addSources(path);
+    else if (!this.#scanned.has(path) && existsSync(path)) this.#addSources(path);
   }
 
   /** A job, with its project's dependencies too, which it may load in ways that no scan can see. */
   addJob(path: string): void {
     this.#addSources(path);
+    this.#addTsconfigs(workingTsconfig());
     const project = projectOf(path);
     if (project) this.#addDependencies(project);
   }
@@ -102,13 +111,40 @@ export class Cargo {
   #addSources(entry: string): void {
     for (const [name, { imports }] of Object.entries(importGraph(entry))) {
       const path = resolve("/", name);
+      if (this.#scanned.has(path)) continue;
+      this.#scanned.add(path);
       this.#addFile(path);
+      this.#addTsconfigs(tsconfigsOf(path));
       const project = projectOf(path);
       if (project) this.#addFile(join(project, "package.json"));
-      for (const { path: specifier, external } of imports) {
-        const packageName = /^(@[^/]+\/)?[^./][^/]*/.exec(specifier)?.[0];
-        if (external && packageName && !isBuiltin(specifier)) this.#addImport(packageName, dirname(path));
+      const unfollowed = imports.flatMap(({ path: specifier, external }) => (external ? specifier : []));
+      for (const specifier of [...unfollowed, ...metadataImports(path)]) {
+        const own = findOwn(specifier, path);
+        if (own) this.#addModule(own);
+        else this.#addPackageOf(specifier, dirname(path));
       }
+    }
+  }
+
+  #addPackageOf(specifier: string, from: string): void {
+    const name = PACKAGE_NAME.exec(specifier)?.[0];
+    if (name && !isBuiltin(specifier)) this.#addImport(name, from);
+  }
+
+  /** The other machine compiles the files, so it needs their settings. */
+  #addTsconfigs(tsconfigs: readonly Tsconfig[]): void {
+    for (const [path, parents] of tsconfigs.flatMap(({ files }) => [...files])) {
+      this.#addFile(path);
+      for (const parent of parents) this.#addPackageOf(parent, dirname(path));
+    }
+  }
+
+  /** A workspace's package may extend settings outside its own folder. */
+  #addTsconfigsOfLinked(path: string): void {
+    try {
+      this.#addTsconfigs(tsconfigsOf(path));
+    } catch {
+      // It may belong to a file that nothing imports. If something does, the loader reports it.
     }
   }
 
@@ -139,7 +175,10 @@ export class Cargo {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) {
         if (!/^(node_modules|\.git)$/.test(entry.name)) this.#addFolder(path);
-      } else if (!NEVER_LOADED.test(path)) this.#addFile(path);
+      } else if (!NEVER_LOADED.test(path)) {
+        this.#addFile(path);
+        if (TYPED.test(path)) this.#addTsconfigsOfLinked(path);
+      }
     }
   }
 
