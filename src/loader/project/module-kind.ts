@@ -5,7 +5,7 @@ import { type Dialect, stripTypes } from "../compile/strip-types.js";
 import { Tree } from "../compile/tree.js";
 import { readSource } from "../source.js";
 import { isInCommonJs, isInstalled } from "./folders.js";
-import { needsLoader } from "./needs-loader.js";
+import { MAY_EXPORT, needsLoader } from "./needs-loader.js";
 import { compilerOptionsOf } from "./tsconfig.js";
 
 const isTyped = (path: string): boolean => /\.([cm]?ts|[jt]sx)$/.test(path);
@@ -66,7 +66,7 @@ export function exportsAnObject(path: string): boolean {
 /** Decides as Node does, which is far quicker for a large package than a tree. */
 function isScript(path: string): boolean {
   const source = readFileSync(path, "utf8");
-  if (!/\bexport\s*([{*]|(default|const|let|var|function|class|async)\b)/.test(source)) return true;
+  if (!MAY_EXPORT.test(source)) return true;
   try {
     compileFunction(source.replace(/^#!/, "//"));
     return true;

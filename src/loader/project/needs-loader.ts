@@ -4,6 +4,9 @@ import { isAbsolute } from "node:path";
 import { findOwn, isRelative } from "./find-file.js";
 import { isInstalled } from "./folders.js";
 
+/** A file without this exports nothing as an ES module. */
+export const MAY_EXPORT = /\bexport\s*([{*]|(default|const|let|var|function|class|async)\b)/;
+
 const COMMENT_OR_REQUEST =
   /^\s*\/\/.*|^\s*\/\*[\s\S]*?\*\/|(?:\b(?:require|import)\s*\(|\bfrom|^\s*import)\s*["'`]([^"'`\n]+)["'`]/gm;
 

@@ -7,7 +7,7 @@ import { errorCode, errorMessage } from "../../errors.js";
 import { entryUrl } from "../../paths.js";
 import { completePath, findInPackage, findOwn, isRelative } from "./find-file.js";
 import type { importNow } from "./import-now.js";
-import { needsLoader } from "./needs-loader.js";
+import { MAY_EXPORT, needsLoader } from "./needs-loader.js";
 
 export function resolveRequire(specifier: string, importer: string, askNode: (specifier: string) => string): string {
   const own = findOwn(specifier, importer);
@@ -28,7 +28,7 @@ export function resolveRequire(specifier: string, importer: string, askNode: (sp
 
 /** The namespace of a file that the loader compiles. Nothing if it is left to Node, which needs no compiler. */
 export function requireCompiled(path: string): object | undefined {
-  if (!needsLoader(path) && !/^(import|export)\b/m.test(readFileSync(path, "utf8"))) return undefined;
+  if (!needsLoader(path) && !MAY_EXPORT.test(readFileSync(path, "utf8"))) return undefined;
   const compiler: { importNow: typeof importNow } = createRequire(import.meta.url)(
     fileURLToPath(entryUrl("import-now")),
   );
