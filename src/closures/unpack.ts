@@ -39,7 +39,8 @@ const readOnlyValues = new WeakMap<Entry, unknown>();
 /** Reads a bundle, and imports the packages that it names. */
 export async function openBundle(bytes: Uint8Array): Promise<Bundle> {
   const bundle: Bundle = deserialize(bytes);
-  if (bundle.code.some((text) => text.includes("$rddMeta.resolve"))) await installLoader();
+  const resolves = bundle.code.some((text) => text.includes("$rddMeta.resolve"));
+  if (resolves || bundle.entries.some(({ kind }) => kind === "require")) await installLoader();
   if (bundle.modules.every(isImported)) return bundle;
   const unmute = mute();
   try {

@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { types } from "node:util";
 import { addGlobals, addModule, LIBRARY, packageModules, threadsOwn } from "../packages/externals.js";
 import { Notes } from "../packages/notes.js";
 import { attributeGlobals } from "../packages/polyfills.js";
@@ -48,7 +49,7 @@ class LoadedFile implements SourceFile {
     this.url = meta.url;
     this.#meta = meta;
     this.#importer = importer;
-    this.notes = new Notes(info.places, (offset) => siteOf(this, offset), isOwnFunction, isOwnFile);
+    this.notes = new Notes(info.places, (offset) => siteOf(this, offset), isOwnFunction, noteRequire);
   }
 
   /** What a callback has of `import.meta`. A worker adds `resolve`. */
@@ -98,11 +99,7 @@ class LoadedFile implements SourceFile {
     for (const [specifier, namespace] of imports) {
       const module = specifier === LIBRARY || isBuiltin(specifier) ? specifier : this.#meta.resolve(specifier);
       if (isOwnFile(module)) ownNamespaces.set(module, namespace);
-      else if (!module.endsWith(".json")) addModule(module, namespace);
-      const imported = packageModules.get(module);
-      if (!imported) continue;
-      packages.push(module);
-      imported.isForEffect ||= this.info.effectImports.includes(specifier);
+      else if (notePackage(module, namespace, this.info.effectImports.includes(specifier))) packages.push(module);
     }
     if (packages.length > 0) attributeGlobals(packages, isOwnFunction);
   }
@@ -124,10 +121,27 @@ class LoadedFile implements SourceFile {
   }
 }
 
+/** Gives whether it is a package, rather than data or a part of Node. */
+function notePackage(module: string, namespace: object, isForEffect: boolean): boolean {
+  if (!module.endsWith(".json")) addModule(module, namespace);
+  const imported = packageModules.get(module);
+  if (imported) imported.isForEffect ||= isForEffect;
+  return imported !== undefined;
+}
+
+function noteRequire(require: NodeJS.Require, specifier: string, exported: unknown, isUsed: boolean): void {
+  if (specifier === LIBRARY) return;
+  const module = isBuiltin(specifier) ? specifier : pathToFileURL(require.resolve(specifier)).href;
+  if (packageModules.has(module) || isOwnFile(module)) return;
+  const namespace = types.isModuleNamespaceObject(exported) ? (exported as object) : { default: exported };
+  if (notePackage(module, namespace, !isUsed)) attributeGlobals([module], isOwnFunction);
+}
+
 /** In an import cycle a file is imported before it has run. CommonJS has run by then, and counts as a package. */
 function isOwnFile(url: string): boolean {
   if (userFiles.has(url)) return true;
-  return isUserFile(url) && !url.endsWith(".json") && !(fileURLToPath(url) in createRequire(import.meta.url).cache);
+  if (!isUserFile(url) || url.endsWith(".json")) return false;
+  return !Object.prototype.propertyIsEnumerable.call(createRequire(import.meta.url).cache, fileURLToPath(url));
 }
 
 function isEntry(url: string): boolean {

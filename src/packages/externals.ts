@@ -188,8 +188,11 @@ export async function importExternals(modules: readonly string[]): Promise<void>
 
 /** A name means what it meant at the import, even if the job has put something else in that place. */
 export function resolveExternal([module, ...path]: ExternalName): unknown {
+  const namespace = namespaces.get(module);
+  // What was required has all of its exports under `default`.
+  const isRequired = namespace !== undefined && path.length > 0 && !(path[0] in namespace) && "default" in namespace;
   return path.reduce<unknown>(
     (holder, slot) => originalSlots.get(holder as object)?.get(slot) ?? readSlot(holder, slot),
-    namespaces.get(module),
+    isRequired && isObject(namespace.default) ? namespace.default : namespace,
   );
 }

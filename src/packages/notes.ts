@@ -1,9 +1,8 @@
 // What the driver's copy of a file calls around its calls and assignments. `loader/compile/steps.ts` writes those.
-import { pathToFileURL } from "node:url";
 import { types } from "node:util";
 import type { Site } from "../errors.js";
 import { isObject, ownValue } from "../values/properties.js";
-import { addModule, GLOBAL, isPackage, isPlatform, LIBRARY } from "./externals.js";
+import { GLOBAL, isPackage } from "./externals.js";
 import { type Action, finishStep, isSpent, makerOf, moduleOf, StepSource, startStep } from "./journal.js";
 
 /** A place in a file at which a package may be called or changed. */
@@ -48,7 +47,7 @@ export class Notes {
     readonly places: readonly StepPlace[],
     readonly locate: (offset: number) => Site | undefined,
     readonly isOwn: (value: object) => boolean,
-    readonly isOwnFile: (url: string) => boolean,
+    readonly onRequire: (require: NodeJS.Require, specifier: string, exported: unknown, isUsed: boolean) => void,
   ) {
     this.cold = new Uint8Array(places.length);
     this.#misses = new Float64Array(places.length);
@@ -119,11 +118,12 @@ export class Notes {
   }
 
   #call(place: number, subject: unknown, key: PropertyKey | undefined, args: unknown[]): Ending | undefined {
-    if (key === undefined && isRequire(subject)) return (exported) => this.#required(subject, args[0], exported);
+    const { action, isUsed } = this.places[place];
+    if (key === undefined && isRequire(subject))
+      return (exported) => this.onRequire(subject, String(args[0]), exported, isUsed);
     if (key !== undefined && OBJECT_CHANGERS.has(subject)) return this.#reflect(place, subject as object, key, args);
     const module = this.#moduleOf(place, subject);
     if (module === undefined || (key !== undefined && isOnlyReading(subject as object, key))) return undefined;
-    const { action } = this.places[place];
     return this.#start(place, action, subject as object, key === undefined ? [] : [key], args, module);
   }
 
@@ -161,14 +161,6 @@ export class Notes {
     if (isSpent(source, subject, module)) return undefined;
     const running = startStep({ source, action, subject, path, module }, args);
     return (result) => finishStep(running, isChange ? undefined : result, this.isOwn);
-  }
-
-  #required(require: NodeJS.Require, specifier: unknown, exported: unknown): void {
-    if (!isObject(exported) || this.isOwn(exported) || specifier === LIBRARY) return;
-    const path = require.resolve(String(specifier));
-    const module = isPlatform(path) ? path : pathToFileURL(path).href;
-    if (path.endsWith(".json") || this.isOwnFile(module)) return;
-    addModule(module, types.isModuleNamespaceObject(exported) ? exported : { default: exported });
   }
 }
 
