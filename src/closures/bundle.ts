@@ -105,6 +105,8 @@ export interface Setup {
   readonly checks: PackageCheck[];
   /** How many steps the job had taken. */
   readonly time: number;
+  /** A worker fills it. */
+  readonly failedImports: [module: string, reason: string][];
 }
 
 export type Entry =

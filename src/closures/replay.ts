@@ -8,7 +8,7 @@ import { perform, unnoticed } from "../packages/repeat.js";
 import { restartSearch } from "../packages/search.js";
 import { readSlot } from "../packages/slots.js";
 import { isObject } from "../values/properties.js";
-import type { Bundle, PackageCheck, Slot, StepEntry, ValueCheck } from "./bundle.js";
+import type { Bundle, Setup, Slot, StepEntry, ValueCheck } from "./bundle.js";
 import { PER_WORKER } from "./trail.js";
 
 export interface ReplayHost {
@@ -142,7 +142,9 @@ export class Replay {
 }
 
 /** Call it once a thread has taken a set-up's steps. */
-export function checkPackages(checks: readonly PackageCheck[], host: ReplayHost): void {
+export function checkPackages({ checks, failedImports }: Setup, host: ReplayHost): void {
+  for (const [module, reason] of failedImports)
+    host.warn(`Tasks lack what importing ${packageName(module)} did: in a worker it threw "${reason.split("\n")[0]}".`);
   for (const { packageName: name, portraits, doubt } of checks) {
     const found = portraits.flatMap(([holder, path, portrait]) => {
       const value = path.reduce(readSlot, resolveExternal(holder));

@@ -64,7 +64,11 @@ export class SetupPacker {
         doubts,
       ),
     );
-    const setup = { checks: checks.filter(({ portraits }) => portraits.length > 0), time: stepCount() };
+    const setup = {
+      checks: checks.filter(({ portraits }) => portraits.length > 0),
+      time: stepCount(),
+      failedImports: [],
+    };
     return [[...new Set([...related, ...all])], setup];
   }
 }

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { deserialize } from "node:v8";
-import { JobError } from "../errors.js";
+import { errorMessage, JobError } from "../errors.js";
 import { installLoader } from "../loader/install.js";
 import {
   type ExternalName,
@@ -44,7 +44,11 @@ export async function openBundle(bytes: Uint8Array): Promise<Bundle> {
   if (bundle.modules.every(isImported)) return bundle;
   const unmute = mute();
   try {
-    await importExternals(bundle.modules);
+    await importExternals(bundle.modules, (module, error) => {
+      // Callbacks may do without a module that only bears on one of theirs.
+      if (!bundle.setup) throw error;
+      bundle.setup.failedImports.push([module, errorMessage(error)]);
+    });
   } finally {
     unmute();
   }

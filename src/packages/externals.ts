@@ -173,12 +173,19 @@ export const moduleLocator = {
 export const isImported = (module: string): boolean => namespaces.has(module);
 
 /** Makes the modules' exports available to `resolveExternal`. As on the driver, they are looked at once all have run. */
-export async function importExternals(modules: readonly string[]): Promise<void> {
+export async function importExternals(
+  modules: readonly string[],
+  onFailure: (module: string, error: unknown) => void,
+): Promise<void> {
   const imported: [module: string, namespace: object, globals: string[]][] = [];
   for (const module of modules.filter((name) => !isImported(name))) {
     const before = isPackage(module) ? addedGlobals() : undefined;
-    const namespace = await import(module === LIBRARY ? entryUrl("index") : moduleLocator.locate(module));
-    imported.push([module, namespace, before ? addedGlobals().filter((path) => !before.includes(path)) : []]);
+    try {
+      const namespace = await import(module === LIBRARY ? entryUrl("index") : moduleLocator.locate(module));
+      imported.push([module, namespace, before ? addedGlobals().filter((path) => !before.includes(path)) : []]);
+    } catch (error) {
+      onFailure(module, error);
+    }
   }
   for (const [module, namespace, globals] of imported) {
     addModule(module, namespace);

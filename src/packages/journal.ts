@@ -4,7 +4,7 @@ import type { Site } from "../errors.js";
 import { isObject } from "../values/properties.js";
 import { Arguments } from "./arguments.js";
 import { externalNameOf, isPackage, LIBRARY } from "./externals.js";
-import { isNative, packageOf } from "./kinship.js";
+import { isNative, packageOf, uses } from "./kinship.js";
 import { type Effect, effectSince, noteTouch, type Tally, watch } from "./outside.js";
 import { restartSearch } from "./search.js";
 
@@ -192,6 +192,9 @@ function shareWithArguments(step: Step): void {
   for (const value of step.args.values) {
     const module = moduleOf(value);
     if (module === undefined || !(makers.has(value as object) || isPackage(module))) continue;
+    // `expect(x).toBeInstanceOf(Decimal)` does not.
+    if (makers.has(step.subject) && packageOf(module) !== packageOf(step.module) && !uses(step.module, module))
+      continue;
     const trace = traceOf(value as object, module);
     if (trace !== own && trace.steps.at(-1) !== step) trace.steps.push(step);
   }

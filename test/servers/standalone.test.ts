@@ -209,6 +209,23 @@ describe("the command", () => {
     expect(stderr).not.toMatch(/java|scala|org\.apache|by way of/);
   });
 
+  test("a package is as the job set it up, with what it made, the job's variables and its time zone", async () => {
+    const files = {
+      "node_modules/money/index.js": `let places = 4; class Unit { name = "EUR"; }
+        exports.set = (n) => { places = n; }; exports.signs = {};
+        exports.formatter = (sign) => (n) => exports.signs[sign] + n.toFixed(places);
+        exports.Amount = class { unit = new Unit(); constructor(n) { this.n = n; } };`,
+      "node_modules/money/euro.js": 'require("./index.js").signs.euro = "€";',
+    };
+    const body = `import { set, formatter, Amount } from "money"; import "money/euro";
+      set(1); process.env.SHOP = "north"; process.env.TZ = "Asia/Tokyo";
+      const [format, numbers] = [formatter("euro"), new Intl.NumberFormat("de-DE")];
+      console.log(await sc.parallelize([1.26], 1).map((n) => new Amount(n)).repartition(2)
+        .map(({ n, unit }) => [format(n), numbers.format(n), unit.name, process.env.SHOP, new Date(0).getHours()].join(" ")).first());`;
+    const { stdout, stderr } = await (await startJobOn("spark", body, ["--quiet"], files)).ended;
+    expect(stdout + stderr).toBe("€1.3 1,26 EUR north 9\n");
+  });
+
   test("Ctrl-C ends the application, and Node dies with its executor", async () => {
     const file = join(folderWith(), "pids");
     const { child, ended } = await startJobOn("spark", endlessJob(file));

@@ -1,5 +1,5 @@
 // What lives as long as a worker: its packages as the job set them up, and its `perWorker` values.
-import type { Bundle } from "../../closures/bundle.js";
+import type { Bundle, Setup } from "../../closures/bundle.js";
 import { checkNotAhead, checkPackages } from "../../closures/replay.js";
 import { type Owner, Unpacker } from "../../closures/unpack.js";
 import { Accumulators } from "./accumulators.js";
@@ -20,7 +20,7 @@ export function setUpPackages(bundle: Bundle, owner: Owner): Unpacker {
   if (!checkedSetups.has(bundle)) {
     const first = new Unpacker(bundle, owner);
     first.replay();
-    checkPackages(bundle.setup?.checks ?? [], owner);
+    checkPackages(bundle.setup as Setup, owner);
     checkedSetups.add(bundle);
   }
   checkNotAhead(bundle, owner);
