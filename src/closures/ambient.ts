@@ -1,7 +1,7 @@
 // What callbacks reach without capturing it: the global object, and the modules that they import themselves.
 import type { Origin } from "../loader/origin.js";
 import { packageModules } from "../packages/externals.js";
-import { addedGlobals, asWord, splitGlobal } from "../packages/globals.js";
+import { addedGlobals, asWord, replacedGlobals, splitGlobal } from "../packages/globals.js";
 import type { Property } from "../values/properties.js";
 
 /** JavaScript calls these without their being named. */
@@ -26,6 +26,17 @@ export function globalsUsedBy(textOf: () => string): AddedGlobal[] {
     const property: Property = [key, Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor];
     return { path, holder, property, modules };
   });
+}
+
+/** A worker runs on the built-ins too, so it keeps its own. */
+export function warningsOfReplaced(textOf: () => string): string[] {
+  const isUsed = (path: string): boolean => path.endsWith(".toJSON") || asWord(splitGlobal(path)[1]).test(textOf());
+  return replacedGlobals()
+    .filter(isUsed)
+    .map(
+      (path) =>
+        `The job has replaced \`${path}\`, but tasks have JavaScript's own. Keep the replacement in a variable, and call that.`,
+    );
 }
 
 /** What a function imports or requires by a literal, and the driver has loaded too. */

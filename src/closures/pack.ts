@@ -6,12 +6,13 @@ import { type Origin, Stamp } from "../loader/origin.js";
 import { hidesState, whyNotCopyable, withArticle } from "../packages/classes.js";
 import { variablesNamedIn } from "../packages/environment.js";
 import { externalNameOf, isPackage, packageModules, requiredNameOf } from "../packages/externals.js";
+import { warningsOfScripts } from "../packages/history.js";
 import { makerOf, type Step } from "../packages/journal.js";
 import { anatomyOf, classKinds } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
 import { describeProperty, flatten, isField, isIndex, isPlainArray, type Property } from "../values/properties.js";
 import { bufferOf, extentOf, isMemory, type Memory, sharedBuffers } from "../values/views.js";
-import { globalsUsedBy, importsOf } from "./ambient.js";
+import { globalsUsedBy, importsOf, warningsOfReplaced } from "./ambient.js";
 import { BulkPacker } from "./bulk.js";
 import {
   type Bundle,
@@ -127,7 +128,7 @@ class Packer implements Graph {
       overtaken: this.#recipes.overtaken,
       variables: variablesNamedIn(this.#captures.text()),
       // The functions of a set-up have done their work on the driver.
-      warnings: setup ? [] : [...this.#warnings, ...this.#captures.lostChanges()],
+      warnings: setup ? warningsOfScripts(modules) : [...this.#warnings, ...this.#captures.lostChanges()],
     };
   }
 
@@ -335,6 +336,7 @@ class Packer implements Graph {
       const isSent = modules.length === 0 && !obstacle;
       this.#globals.set(path, isSent ? this.#properties(holder, [property], trail) : undefined);
     }
+    for (const warning of root ? warningsOfReplaced(() => this.#captures.text()) : []) this.#warnings.add(warning);
   }
 }
 

@@ -3,6 +3,7 @@ import { realpathSync } from "node:fs";
 import Module, { createRequire, isBuiltin } from "node:module";
 import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { loadScript } from "../packages/scripts.js";
 import { entryUrl } from "../paths.js";
 import { isUserFile } from "./resolve.js";
 
@@ -65,7 +66,10 @@ export function installRequire(): void {
   };
   prototype.load = function (path) {
     const namespace = isUsers(path) && !path.endsWith(".json") ? requirer().requireCompiled(path) : undefined;
-    if (!namespace) return loadInNode.call(this, path);
+    if (!namespace) {
+      const run = (): void => loadInNode.call(this, path);
+      return /\.c?js$/.test(path) && isUsers(path) ? loadScript(pathToFileURL(path).href, run) : run();
+    }
     const own = load.cache[path];
     Object.assign(this, { filename: path, loaded: true, exports: own && own !== this ? own.exports : namespace });
     cache(path, own ?? this);

@@ -1,4 +1,5 @@
 // What the job and its packages have added to the global object and to JavaScript's own classes.
+import { ownValue } from "../values/properties.js";
 
 const CLASSES = "Object Array String Number BigInt Date RegExp Map Set Promise Function Error Symbol Uint8Array";
 const PATHS = [
@@ -28,6 +29,34 @@ export function addedGlobals(): string[] {
       .filter((key) => !keys.has(key) && !key.includes("."))
       .map((key) => (path ? `${path}.${key}` : key)),
   );
+}
+
+let accepted: [path: string, holder: object, key: string, value: unknown][] = [];
+
+/** From here on a replaced built-in is noticed. */
+export function watchGlobals(): void {
+  accepted = standard.flatMap(({ path, keys }) => {
+    const holder = globalAt(path);
+    const functions = [...keys].filter((key) => typeof ownValue(holder, key) === "function");
+    return functions.map((key): (typeof accepted)[number] => [
+      path ? `${path}.${key}` : key,
+      holder,
+      key,
+      ownValue(holder, key),
+    ]);
+  });
+}
+
+/** A polyfill's replacement does what the built-in should. */
+export function acceptReplacements(isPolyfill: (value: unknown) => boolean): void {
+  for (const member of accepted) {
+    const value = ownValue(member[1], member[2]);
+    if (value !== member[3] && isPolyfill(value)) member[3] = value;
+  }
+}
+
+export function replacedGlobals(): string[] {
+  return accepted.filter(([, holder, key, value]) => ownValue(holder, key) !== value).map(([path]) => path);
 }
 
 export function splitGlobal(path: string): [holder: object, key: string] {

@@ -1,7 +1,8 @@
 // Chooses the steps that a worker repeats, to set up a package or to make a value again.
 import { isPackage, packageModules } from "./externals.js";
 import { type Step, type StepSource, type Trace, traceOfPackage } from "./journal.js";
-import { extendsPackage, packageOf, uses } from "./kinship.js";
+import { extendsPackage, packageName, packageOf, uses } from "./kinship.js";
+import { scriptsUsing, touchedOutside } from "./scripts.js";
 
 /** A step that is not repeated, and may have mattered. */
 export interface Doubt {
@@ -89,7 +90,7 @@ export function relatedModules(reached: Iterable<string>): string[] {
   const related = new Set([...reached].filter((module) => packageModules.has(module)));
   for (const host of related) {
     for (const [module, { forwards, isForEffect, globals }] of packageModules) {
-      if (related.has(module)) continue;
+      if (related.has(module) || touchedOutside(module)) continue;
       const isSetUp = traceOfPackage(module)?.steps.some(({ isSetting }) => isSetting);
       const hands = [...forwards].some((other) => packageOf(other) === packageOf(host));
       const isRelated =
@@ -100,5 +101,17 @@ export function relatedModules(reached: Iterable<string>): string[] {
       if (isRelated) related.add(module);
     }
   }
-  return [...packageModules.keys()].filter((module) => related.has(module));
+  const modules = [...packageModules.keys()].filter((module) => related.has(module));
+  return [...modules, ...scriptsUsing(modules).filter((script) => !touchedOutside(script))];
+}
+
+/** Says so if a file that was imported for its effect on one of these modules cannot be run again. */
+export function warningsOfScripts(modules: readonly string[]): string[] {
+  return scriptsUsing(modules)
+    .filter((script) => touchedOutside(script) && packageModules.get(script)?.isForEffect)
+    .map(
+      (script) =>
+        `${packageName(script)} touches something outside, so workers do not run it, and tasks lack what it did to packages. ` +
+        "Move that set-up to a file of its own, or to an ES module.",
+    );
 }

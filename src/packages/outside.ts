@@ -25,6 +25,7 @@ const FILE_CHANGERS =
 /** Node has these as resources even when they only compute. */
 const PURE_RESOURCES = /^(ZLIB|HASHREQUEST|PBKDF2REQUEST|SCRYPTREQUEST|DERIVEBITSREQUEST)$/;
 const unsettled = new Set<number>();
+const idleListeners = new Set<() => void>();
 let isWatching = false;
 let areStreamsMasked = false;
 
@@ -121,15 +122,16 @@ function maskStreams(): void {
 }
 
 /** Watches until the running code has returned to the event loop, since the hooks slow every promise. */
-export function watch(onIdle: () => void): Tally {
+export function watch(onIdle?: () => void): Tally {
   if (!areStreamsMasked) maskStreams();
+  if (onIdle) idleListeners.add(onIdle);
   if (!isWatching) {
     isWatching = true;
     queueMicrotask(() => {
       isWatching = false;
       resources.disable();
       unsettled.clear();
-      onIdle();
+      for (const listener of idleListeners) listener();
     });
     resources.enable();
   }

@@ -1,7 +1,8 @@
 // Which import changed the global object. Static imports run together, so their text has to tell.
 import { isObject, ownValue } from "../values/properties.js";
 import { addGlobalOf, packageModules } from "./externals.js";
-import { addedGlobals, asWord, splitGlobal } from "./globals.js";
+import { acceptReplacements, addedGlobals, asWord, splitGlobal } from "./globals.js";
+import { makerOf } from "./journal.js";
 import { mentions } from "./kinship.js";
 
 const seen = new Set<string>();
@@ -9,6 +10,7 @@ const seen = new Set<string>();
 /** Call it when a file's imports of packages have run, and nothing of the file itself has. */
 export function attributeGlobals(modules: readonly string[], isOwn: (value: object) => boolean): void {
   const forEffect = modules.filter((module) => packageModules.get(module)?.isForEffect);
+  acceptReplacements((value) => !isObject(value) || !(isOwn(value) || makerOf(value)));
   for (const path of addedGlobals()) {
     if (seen.has(path)) continue;
     seen.add(path);

@@ -214,6 +214,21 @@ describe("where the set-up cannot be kept, the user is told", () => {
     expect(await scaled.collect()).toEqual([3, 6]);
   });
 
+  test("a CommonJS file that cannot be run again, and a built-in that the job replaced", async () => {
+    const { cwd, stdout, stderr } = await runJob(
+      `import { scale } from "tool"; import { name } from "./quiet.cjs"; import "./loud.cjs"; Math.random = () => 4;
+      console.log(name, await sc.parallelize([1, 2], 2).map((n) => scale(n) + Math.floor(Math.random())).collect());`,
+      ["--quiet"],
+      {
+        "node_modules/tool/index.js": "let k = 1; exports.set = (n) => { k = n; }; exports.scale = (n) => n * k;",
+        "quiet.cjs": 'require("tool").set(3); exports.name = "quiet";',
+        "loud.cjs": 'require("tool"); require("fs").appendFileSync("log", "x");',
+      },
+    );
+    expect([stdout, fs.readFileSync(join(cwd, "log"), "utf8")]).toEqual(["quiet [ 3, 6 ]\n", "x"]);
+    expect(stderr).toMatch(/replaced `Math\.random`.*loud\.cjs touches something outside/s);
+  });
+
   test("an argument that cannot travel", async () => {
     const lib = await import(tool(SCALER));
     lib.read({ by: 3, done: Promise.resolve() });
