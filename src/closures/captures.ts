@@ -1,7 +1,7 @@
 import { formatSite, JobError } from "../errors.js";
 import { type Capture, PSEUDO, type Unit } from "../loader/module-info.js";
 import { type Origin, type SourceFile, Stamp } from "../loader/origin.js";
-import { siteOf } from "../loader/sites.js";
+import { siteOf } from "../loader/site-of.js";
 import { ownValue } from "../values/properties.js";
 import { DRIVER_ONLY, type FunctionEntry, type Slot } from "./bundle.js";
 import type { Graph } from "./graph.js";

@@ -2,7 +2,7 @@ import { applyEdits, lineStarts, originalOffset, sortEdits } from "../loader/edi
 import { type Capture, type Edit, PSEUDO } from "../loader/module-info.js";
 import type { SourceFile } from "../loader/origin.js";
 import { INTRINSICS, MAP_SITE } from "../loader/rewrites/intrinsics.js";
-import { siteOf } from "../loader/sites.js";
+import { siteOf } from "../loader/site-of.js";
 
 /** How each of a unit's captures reaches the worker. */
 export interface Bindings {

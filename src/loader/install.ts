@@ -1,5 +1,6 @@
 import module from "node:module";
 import { isMainThread } from "node:worker_threads";
+import { noteEnvironment } from "../packages/environment.js";
 import { watchGlobals } from "../packages/globals.js";
 import { interceptSynchronousEffects } from "../packages/outside.js";
 import { entryUrl } from "../paths.js";
@@ -19,6 +20,7 @@ export async function installLoader(): Promise<void> {
   interceptSynchronousEffects();
   showWrittenText();
   watchGlobals();
+  noteEnvironment();
   // Newer Nodes run hooks on this thread, which starts faster, and deprecate the other way.
   const { registerHooks } = module as { registerHooks?: (hooks: object) => void };
   if (registerHooks && Number.parseInt(process.versions.node, 10) >= 24) {

@@ -83,5 +83,8 @@ export const PSEUDO = { self: "this", args: "arguments", owner: "$rddOwner", met
 /** The global through which compiled files reach the registry. */
 export const REGISTRY_KEY = "rddjs.registry";
 
+/** The global through which a compiled file gets its `module` and its `require`. */
+export const COMMONJS_KEY = "rddjs.commonjs";
+
 /** Marks an object method's text, since a computed key cannot say which method it is. */
 export const methodMarker = (unit: number): string => `/*rdd:${unit}*/`;

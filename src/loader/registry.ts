@@ -11,7 +11,7 @@ import { type ModuleInfo, methodMarker } from "./module-info.js";
 import { type CaptureReader, isOwnFunction, type SourceFile, Stamp, stampMembers, unstampedMembers } from "./origin.js";
 import { type Evaluator, openPrivates } from "./privates.js";
 import { isUserFile } from "./resolve.js";
-import { siteOf } from "./sites.js";
+import { siteOf } from "./site-of.js";
 import { nativeToString } from "./written-text.js";
 
 type Importer = (specifier: string, options?: unknown) => Promise<object>;

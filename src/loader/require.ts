@@ -5,10 +5,8 @@ import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { loadScript } from "../packages/scripts.js";
 import { entryUrl } from "../paths.js";
+import { COMMONJS_KEY } from "./module-info.js";
 import { isUserFile } from "./resolve.js";
-
-/** The global through which a compiled file gets its `module` and its `require`. */
-export const COMMONJS_KEY = "rddjs.commonjs";
 
 /** What `project/resolve-require.ts` exports. */
 interface Requirer {

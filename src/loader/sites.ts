@@ -1,12 +1,9 @@
 import { findSourceMap } from "node:module";
 import { isAbsolute, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { decode } from "@jridgewell/sourcemap-codec";
 import type { Site } from "../errors.js";
-import { noteTouch } from "../packages/outside.js";
+import { noteTouch } from "../packages/tally.js";
 import { DIST_URL } from "../paths.js";
-import { lineStarts } from "./edits.js";
-import type { SourceFile } from "./origin.js";
 
 /** A file as messages name it: relative to the working folder if it is inside it. */
 export function displayPath(urlOrPath: string): string {
@@ -17,16 +14,6 @@ export function displayPath(urlOrPath: string): string {
 
 export function isInternalFile(file: string): boolean {
   return file.startsWith("node:") || file.startsWith(DIST_URL) || /[\\/]node_modules[\\/]piscina[\\/]/.test(file);
-}
-
-/** The place in the user's file of an offset in its plain JavaScript. */
-export function siteOf(file: SourceFile, offset: number): Site | undefined {
-  const starts = lineStarts(file.info.code);
-  const line = starts.findLastIndex((start) => start <= offset);
-  const segments = decode(file.info.mappings)[line] ?? [];
-  const segment = segments.findLast(([column]) => column <= offset - starts[line]) ?? segments[0];
-  if (!segment || segment.length === 1) return undefined;
-  return { file: displayPath(file.url), line: segment[2] + 1, column: segment[3] + 1 };
 }
 
 /** The line of the user's code that called into the library. */

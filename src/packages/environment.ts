@@ -9,8 +9,13 @@ export interface Environment {
   readonly named: Record<string, string | undefined>;
 }
 
-const atStart = { ...process.env };
-let zone = atStart.TZ;
+let atStart: NodeJS.ProcessEnv | undefined;
+let zone = process.env.TZ;
+
+/** Call it on the driver, before the job runs. */
+export function noteEnvironment(): void {
+  atStart ??= { ...process.env };
+}
 
 /** The variables that some code may read. */
 export function variablesNamedIn(code: string): string[] {
@@ -20,7 +25,7 @@ export function variablesNamedIn(code: string): string[] {
 export function describeEnvironment(named: Iterable<string>): Environment {
   const valuesOf = (names: Iterable<string>): Environment["named"] =>
     Object.fromEntries(Array.from(names, (name) => [name, process.env[name]]));
-  const changed = Object.keys({ ...atStart, ...process.env }).filter((name) => atStart[name] !== process.env[name]);
+  const changed = Object.keys({ ...atStart, ...process.env }).filter((name) => atStart?.[name] !== process.env[name]);
   const TZ = process.env.TZ ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
   return { changed: { ...valuesOf(changed), TZ }, named: valuesOf(named) };
 }

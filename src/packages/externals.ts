@@ -39,6 +39,8 @@ const originalSlots = new WeakMap<object, Map<string, unknown>>();
 const namespaces = new Map<string, object>([[GLOBAL, globalThis]]);
 /** These never change, so they are looked at only when a name is asked for. */
 let unindexed: [module: string, namespace: object][] = [[GLOBAL, globalThis]];
+/** The globals and the modules of Node that the job's files name, on which they may take steps. */
+let inUse: [value: unknown, ExternalName][] = [];
 
 /** Whether the name is of Node or JavaScript themselves, whose objects keep state that no property shows. */
 export function isPlatform(module: string): boolean {
@@ -53,7 +55,8 @@ export function isPackage(module: string): boolean {
 export function addModule(module: string, namespace: object): void {
   if (!isPackage(module)) {
     namespaces.set(module, namespaces.get(module) ?? namespace);
-    if (!names.has(namespace)) unindexed.push([module, namespace]);
+    if (module === LIBRARY) unindexed.push([module, namespace]);
+    else inUse.push([namespace, [module]]);
     return;
   }
   if (packageModules.has(module)) return;
@@ -74,11 +77,9 @@ export function addGlobalOf(module: string, path: string): void {
 
 /** Notes the globals that a file uses. */
 export function addGlobals(keys: readonly string[]): void {
-  for (const key of keys) {
-    if (!STANDARD_GLOBALS.has(key) || lazyGlobals.has(key) || ownValue(globalThis, key) !== undefined) continue;
-    lazyGlobals.add(key);
-    unindexed.push([GLOBAL, globalThis]);
-  }
+  for (const key of keys)
+    if (STANDARD_GLOBALS.has(key) && !/^global(This)?$/.test(key))
+      inUse.push([Reflect.get(globalThis, key), [GLOBAL, key]]);
 }
 
 /** Breadth first, so that each value gets its shortest name. */
@@ -98,7 +99,7 @@ function index(roots: [unknown, ExternalName][], depth: number, imported?: Packa
     if (depth === 0 || Array.isArray(value) || value instanceof Map) continue;
     for (const [slot, child] of imported ? [...slots, ...symbolSlotsOf(value)] : slots) {
       // Node's own bookkeeping holds what the job has loaded.
-      if (!imported && /^(_cache|_events|mainModule)$/.test(slot)) continue;
+      if (child === globalThis || (!imported && /^(_cache|_events|mainModule)$/.test(slot))) continue;
       if (isObject(child) || typeof child === "symbol") next.push([child, [...name, slot]]);
     }
   }
@@ -114,6 +115,12 @@ function indexGlobals(): void {
   );
 }
 
+function indexInUse(): void {
+  const roots = inUse;
+  inUse = [];
+  for (const root of roots) index([root], root[1][0] === GLOBAL ? 2 : 3);
+}
+
 function indexAll(): void {
   const modules = unindexed;
   unindexed = [];
@@ -121,6 +128,7 @@ function indexAll(): void {
     if (module === GLOBAL) indexGlobals();
     else index([[namespace, [module]]], 3);
   }
+  indexInUse();
 }
 
 /** Gives a name to what the platform makes too late, or at too great a cost, for the scan of the globals. */
@@ -137,8 +145,14 @@ export function threadsOwn(key: string): object {
 
 /** The name under which a module held it when it was imported. */
 export function externalNameOf(value: Named): ExternalName | undefined {
-  if (unindexed.length > 0) indexAll();
+  if (unindexed.length > 0 || inUse.length > 0) indexAll();
   return typeof value === "symbol" ? symbolNames.get(value) : names.get(value);
+}
+
+/** The module that holds a value which the job can have reached. It spares a small job the scan of all globals. */
+export function holderOf(value: object): string | undefined {
+  if (inUse.length > 0) indexInUse();
+  return names.get(value)?.[0];
 }
 
 /** The slots of a package's object that hold something else than they did when it was imported. */

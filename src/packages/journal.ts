@@ -3,10 +3,11 @@ import { types } from "node:util";
 import type { Site } from "../errors.js";
 import { isObject } from "../values/properties.js";
 import { Arguments } from "./arguments.js";
-import { externalNameOf, isPackage, LIBRARY } from "./externals.js";
+import { externalNameOf, holderOf, isPackage, LIBRARY } from "./externals.js";
 import { isNative, packageOf, uses } from "./kinship.js";
-import { type Effect, effectSince, noteTouch, type Tally, watch } from "./outside.js";
+import { type Effect, effectSince, watch } from "./outside.js";
 import { restartSearch } from "./search.js";
+import { noteTouch, type Tally } from "./tally.js";
 
 export type Action = "call" | "new" | "read" | "set" | "delete";
 
@@ -81,7 +82,7 @@ export const stepCount = (): number => nextId;
 /** The module from which a value comes, unless it is the user's own. A class counts by what it extends. */
 export function moduleOf(value: unknown): string | undefined {
   if (!isObject(value)) return undefined;
-  const module = makers.get(value)?.module ?? externalNameOf(value)?.[0];
+  const module = makers.get(value)?.module ?? holderOf(value);
   if (module !== undefined || typeof value !== "function") return module === LIBRARY ? undefined : module;
   const parent = Object.getPrototypeOf(value);
   return typeof parent === "function" && parent !== Function.prototype ? moduleOf(parent) : undefined;

@@ -7,19 +7,11 @@ import { pathToFileURL } from "node:url";
 import { MessagePort, Worker } from "node:worker_threads";
 import { addPlatformName } from "./externals.js";
 import { addons } from "./kinship.js";
+import { noteTouch, type Tally, tally } from "./tally.js";
 
 /** What a call did beside computing. One that `defers` left work for the next tick, as a new stream does. */
 export type Effect = "none" | "defers" | "waits" | "touches" | "unfinished";
 
-/** Counts that only grow, apart from `waits` and `openFiles`. */
-export interface Tally {
-  touches: number;
-  waits: number;
-  ticks: number;
-  openFiles: number;
-}
-
-const tally: Tally = { touches: 0, waits: 0, ticks: 0, openFiles: 0 };
 const FILE_CHANGERS =
   /^(append|ch|copy|cp|f[cdt]|fsync|fu|l[cu]|link|mk|rename|rm|symlink|truncate|unlink|utimes|write)\w*(?<=Sync)$/;
 /** Node has these as resources even when they only compute. */
@@ -41,10 +33,6 @@ const resources = createHook({
     if (unsettled.delete(id)) tally.waits--;
   },
 });
-
-export function noteTouch(): void {
-  tally.touches++;
-}
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 

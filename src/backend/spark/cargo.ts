@@ -98,7 +98,6 @@ export class Cargo {
   /** A job, with its project's dependencies too, which it may load in ways that no scan can see. */
   addJob(path: string): void {
     this.#addSources(path);
-    this.#addTsconfigs(workingTsconfig());
     const project = projectOf(path);
     if (project) this.#addDependencies(project);
   }
@@ -114,7 +113,7 @@ export class Cargo {
       if (this.#scanned.has(path)) continue;
       this.#scanned.add(path);
       this.#addFile(path);
-      this.#addTsconfigs(tsconfigsOf(path));
+      this.#addTsconfigs([...tsconfigsOf(path), ...workingTsconfig()]);
       const project = projectOf(path);
       if (project) this.#addFile(join(project, "package.json"));
       const unfollowed = imports.flatMap(({ path: specifier, external }) => (external ? specifier : []));

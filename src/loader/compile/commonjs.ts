@@ -1,7 +1,7 @@
 // CommonJS becomes an ES module that declares `require` and the others, so that callbacks capture them like any variable.
 import { isBuiltin } from "node:module";
 import type { AnyNode } from "acorn";
-import { COMMONJS_KEY } from "../require.js";
+import { COMMONJS_KEY } from "../module-info.js";
 import type { Dialect, PlainCode } from "./strip-types.js";
 import { Tree } from "./tree.js";
 

@@ -3,6 +3,7 @@ import { writeSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { formatSite } from "../../errors.js";
 import { displayPath } from "../sites.js";
+import { readSource } from "../source.js";
 import { foldersUpFrom, isFile, isInstalled } from "./folders.js";
 import { type CompilerOptions, readTsconfig, type Tsconfig } from "./read-tsconfig.js";
 
@@ -37,7 +38,14 @@ export function tsconfigsOf(path: string): Tsconfig[] {
     if (tsconfig) found.push(tsconfig);
     if (tsconfig?.includes(asTypeScript(path))) return found;
   }
-  return [...new Set([...found, ...workingTsconfig()])];
+  return mayReach(path) ? [...new Set([...found, ...workingTsconfig()])] : found;
+}
+
+/** Whether the working folder's could include a file. Reading it properly takes longer than compiling a job. */
+function mayReach(path: string): boolean {
+  const folder = Array.from(foldersUpFrom(START)).find((candidate) => isFile(join(candidate, "tsconfig.json")));
+  if (folder === undefined) return false;
+  return path.startsWith(folder) || /\.\.|"(extends|[/\\]|\w:)/.test(readSource(join(folder, "tsconfig.json")));
 }
 
 export function workingTsconfig(): Tsconfig[] {
