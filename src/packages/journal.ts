@@ -18,6 +18,9 @@ export class StepSource {
   milliseconds = 0;
   /** As its latest step was. */
   isSetting = false;
+  isNative = false;
+  /** The subject that was last marked as not wholly known. */
+  marked: object | undefined;
 
   constructor(
     readonly locate: () => Site | undefined,
@@ -121,12 +124,16 @@ export function unnoted<T>(work: () => T): T {
   }
 }
 
-/** Whether the place has had its share of steps. The subject is then marked as not wholly known. */
+export const isFull = ({ count, weight }: StepSource): boolean => count >= MOST_STEPS || weight >= MOST_WEIGHT;
+
+/** Whether no step is to be kept. The subject of a full place is then marked as not wholly known. */
 export function isSpent(source: StepSource, subject: object, module: string): boolean {
   if (pauses > 0) return true;
-  if (source.count < MOST_STEPS && source.weight < MOST_WEIGHT) return false;
-  if (source.isSetting || makers.has(subject)) traceOf(subject, module).gaps.add(source);
-  if (isNative(module)) noteTouch();
+  if (!isFull(source)) return false;
+  if (source.isNative) noteTouch();
+  if (source.marked === subject || !(source.isSetting || makers.has(subject))) return true;
+  source.marked = subject;
+  traceOf(subject, module).gaps.add(source);
   return true;
 }
 
@@ -141,6 +148,7 @@ export function startStep(request: Request, values: readonly unknown[]): Running
   traceOf(subject, module).steps.push(step);
   const taken = { step, tally: watch(forgetRunning), started: performance.now() };
   running.push(taken);
+  source.isNative ||= isNative(module);
   if (isNative(module)) noteTouch();
   return taken;
 }
@@ -154,6 +162,8 @@ export function finishStep(taken: Running, result: unknown, isOwn: (value: objec
   step.effect = effectSince(tally);
   const isHandedBack = result === subject || (isObject(result) && args.values.includes(result));
   step.isSetting ||= result === undefined || (isHandedBack && isForeign(result as object));
+  // `merge(target, ...)` works on the job's own object.
+  if (isHandedBack && !isForeign(result as object) && !makers.has(subject)) step.isSetting = false;
   source.isSetting = step.isSetting;
   source.milliseconds += performance.now() - started;
   if (isObject(result) && !isHandedBack && !types.isPromise(result) && !isOwn(result)) noteResult(result, step);

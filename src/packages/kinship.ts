@@ -10,11 +10,13 @@ interface Manifest {
 }
 
 const IN_PACKAGE = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/;
+const folders = new Map<string, string>();
 const texts = new Map<string, string>();
 
 /** The URL of its folder. A file of the project, and a module of Node, stand alone. */
 export function packageOf(module: string): string {
-  return IN_PACKAGE.exec(module)?.[0] ?? module;
+  if (!folders.has(module)) folders.set(module, IN_PACKAGE.exec(module)?.[0] ?? module);
+  return folders.get(module) as string;
 }
 
 /** As the user would call it. */
@@ -79,6 +81,12 @@ export const addons: string[] = [];
 /** Whether its calls may reach native code, of which nobody can see what it does. */
 export function isNative(module: string): boolean {
   if (module === "node:sqlite") return true;
-  if (!isPackage(module)) return false;
-  return addons.some((addon) => packageOf(addon) === packageOf(module) || uses(module, addon));
+  if (addons.length === 0 || !isPackage(module)) return false;
+  const key = `${addons.length} ${module}`;
+  if (!verdicts.has(key))
+    verdicts.set(
+      key,
+      addons.some((addon) => packageOf(addon) === packageOf(module) || uses(module, addon)),
+    );
+  return verdicts.get(key) as boolean;
 }

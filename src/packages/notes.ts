@@ -3,7 +3,7 @@ import { types } from "node:util";
 import type { Site } from "../errors.js";
 import { isObject, ownValue } from "../values/properties.js";
 import { GLOBAL, isPackage } from "./externals.js";
-import { type Action, finishStep, isSpent, makerOf, moduleOf, StepSource, startStep } from "./journal.js";
+import { type Action, finishStep, isFull, isSpent, makerOf, moduleOf, StepSource, startStep } from "./journal.js";
 
 /** A place in a file at which a package may be called or changed. */
 export interface StepPlace {
@@ -38,6 +38,7 @@ export class Notes {
   /** By group. */
   readonly cold: Uint8Array;
   readonly #misses: Float64Array;
+  readonly #staysWarm: Uint8Array;
   readonly #sources: StepSource[] = [];
   readonly #receivers: unknown[] = [];
   /** By place: what is to be done with the result of each call that is running there. */
@@ -50,6 +51,7 @@ export class Notes {
     readonly onRequire: (require: NodeJS.Require, specifier: string, exported: unknown, isUsed: boolean) => void,
   ) {
     this.cold = new Uint8Array(places.length);
+    this.#staysWarm = new Uint8Array(places.length);
     this.#misses = new Float64Array(places.length);
   }
 
@@ -154,11 +156,16 @@ export class Notes {
     args: readonly unknown[],
     module: string,
   ): Ending | undefined {
-    const { start, isUsed } = this.places[place];
+    const { start, isUsed, group } = this.places[place];
     const isChange = action === "set" || action === "delete";
     this.#sources[place] ??= new StepSource(() => this.locate(start), isUsed && !isChange);
     const source = this.#sources[place];
-    if (isSpent(source, subject, module)) return undefined;
+    // No later setting may go unseen, nor a call into native code that some outer step would repeat.
+    if (source.isSetting || source.isNative) this.#staysWarm[group] = 1;
+    if (isSpent(source, subject, module)) {
+      if (isFull(source) && !this.#staysWarm[group]) this.cold[group] = 1;
+      return undefined;
+    }
     const running = startStep({ source, action, subject, path, module }, args);
     return (result) => finishStep(running, isChange ? undefined : result, this.isOwn);
   }
