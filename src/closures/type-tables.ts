@@ -8,6 +8,7 @@ import {
   externalNameOf,
   INNER,
   isPackage,
+  LIBRARY,
   packageModules,
   resolveExternal,
 } from "../packages/externals.js";
@@ -30,6 +31,8 @@ export const remade = new WeakSet<object>();
 
 const isMade = (type: object): boolean => remade.has(type) || makerOf(type) !== undefined;
 
+classKinds.isHeld = (instance) => packageModules.size > 0 && isPackage(externalNameOf(instance)?.[0] ?? LIBRARY);
+classKinds.hidesState = (instance) => packageModules.size > 0 && hidesState(instance);
 classKinds.readerOf = (instance) => (packageModules.size > 0 ? textReaderOf(instance) : undefined);
 classKinds.of = (type) => {
   const [module] = externalNameOf(type) ?? [];
@@ -53,7 +56,7 @@ function checkInstance(instance: object, side: Side): void {
   const name = userClass?.name ?? "";
   const obstacle = whyNotCopyable(prototype as object, (type) => side.uidOf(type) !== undefined, true);
   if (obstacle) throw new UnnamedError(obstacle);
-  if (reader || packageModules.size === 0 || !hidesState(instance)) return;
+  if (reader || !classKinds.hidesState(instance)) return;
   side.warn(
     `A record holds ${withArticle(name)}, which keeps state that no property shows, and loses it when it is stored or sent. ` +
       "Keep its data in the record, and make it where it is used.",
@@ -84,7 +87,7 @@ function completed(type: unknown, members: number): unknown {
 export function typeTable(side: Side): TypeTable {
   const table: TypeTable = {
     warn: side.warn,
-    isHeld: (instance) => packageModules.size > 0 && isPackage(externalNameOf(instance)?.[0] ?? "rddjs"),
+    isHeld: classKinds.isHeld,
     keyOf(named, instance) {
       if (instance) checkInstance(instance, side);
       const key = keyFor(named, side);

@@ -70,8 +70,10 @@ function copiesOf(batch: unknown[]): unknown[] | undefined {
 
 /** A copy that does not keep alive the page from which it, or one of its fields, was sliced. */
 function ownCopy(record: unknown): unknown {
-  const own = copy(record);
+  // Inside an array, a constant of a package stays itself.
+  const [own] = copy([record]);
   if (typeof own !== "object" || own === null || Array.isArray(own) || ArrayBuffer.isView(own)) return detach(own);
+  if (own === record) return own;
   const row = own as Record<string, unknown>;
   for (const key of Object.keys(row)) {
     const field = row[key];

@@ -21,6 +21,9 @@ export type ClassKind = "own" | "platform" | "exported" | "internal";
 /** Set by the code that knows the packages. */
 export const classKinds = {
   of: (_classOrPrototype: object): ClassKind => "own",
+  /** Whether an instance is one that its package holds, such as a constant. */
+  isHeld: (_instance: object): boolean => false,
+  hidesState: (_instance: object): boolean => false,
   /** One of `TEXT_READERS`, if that is the only way to copy the instance. */
   readerOf: (_instance: object): string | undefined => undefined,
 };

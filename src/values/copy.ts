@@ -1,6 +1,6 @@
-import { type Anatomy, anatomyOf } from "./anatomy.js";
+import { type Anatomy, anatomyOf, classKinds } from "./anatomy.js";
 import { define, flatten, isPlainArray, setOwn } from "./properties.js";
-import { deeper } from "./value-error.js";
+import { deeper, ValueError } from "./value-error.js";
 import { bufferOf, extentOf, isMemory, type Memory, sharedBuffers } from "./views.js";
 
 /** A deep copy, class instances included. Each use of a zero value starts from one. */
@@ -11,6 +11,13 @@ export function copy<T>(value: T): T {
   const shared = copier.memories && sharedBuffers(copier.memories);
   if (!shared?.size) return result as T;
   return new Copier(new Map(Array.from(shared, (buffer) => [buffer, buffer.slice(0)]))).copy(value, 0) as T;
+}
+
+function cannotCopy(name: string): ValueError {
+  return new ValueError(
+    `A zero value holds an instance of ${name}, which keeps state that no property shows, and cannot be copied for each use`,
+    "make it in a callback, with combineByKey or mapPartitions",
+  );
 }
 
 class Copier {
@@ -28,6 +35,10 @@ class Copier {
     const open = this.#open?.get(value);
     if (open) return open;
     const anatomy = anatomyOf(value);
+    if (anatomy.userClass && !anatomy.reader) {
+      if (depth > 0 && classKinds.isHeld(value)) return value;
+      if (classKinds.hidesState(value)) throw cannotCopy(anatomy.userClass.name);
+    }
     const result = this.#withContent(value, anatomy, inner);
     if (anatomy.isUsual(value)) {
       for (const key of anatomy.keys(value)) setOwn(result, key, this.copy(Reflect.get(value, key), inner));

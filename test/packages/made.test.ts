@@ -216,9 +216,22 @@ describe("a package's values are records and keys", () => {
     expect((await rows.collect()).map(show)).toEqual(expected);
   });
 
+  test("a package's constant stays itself in a zero and from an async generator", async () => {
+    const { Unit } = await import(tool(VALUES));
+    const zero = { unit: Unit.METRE };
+    expect((await sc.parallelize([1]).fold(zero, (a) => a)).unit).toBe(Unit.METRE);
+    const units = sc.range(0, 3, 1, 1).mapPartitions(async function* (items) {
+      for (const _ of items) yield Unit.METRE;
+    });
+    expect((await units.collect()).map((unit) => unit === Unit.METRE)).toEqual([true, true, true]);
+  });
+
   test("or the user is told which class cannot be", async () => {
     const { Secret, Phone } = await import(tool(VALUES));
     await expect(inTasks((n) => new Phone(n))).rejects.toThrow("a function (in the field `dial` of Phone)");
+    await expect(async () => sc.parallelize([1]).fold(new Secret(1), (a) => a)).rejects.toThrow(
+      "zero value holds an instance of Secret",
+    );
     await inTasks((n) => new Secret(n));
     expect(takeWarnings()).toContain("a Secret, which keeps state that no property shows");
   });
