@@ -20,7 +20,7 @@ const isNativeCode = (value: unknown): boolean =>
   typeof value === "function" && /\[native code\]\s*\}$/.test(textOf(value));
 
 export function withArticle(name: string): string {
-  return `${/^[AEIO]|^U[a-z]/.test(name) ? "an" : "a"} ${name || "native object"}`;
+  return `${/^[AEIOaeio]|^U[a-z]/.test(name) ? "an" : "a"} ${name || "native object"}`;
 }
 
 function* linksOf(prototype: object): Iterable<object> {

@@ -48,9 +48,9 @@ function follow(first: Trace | undefined, isOnStream: boolean, unsendable: Unsen
   const queue: [Trace | undefined, boolean][] = [[first, isOnStream]];
   for (const [trace, isStream] of queue) {
     for (const source of trace?.gaps ?? []) {
-      const { isSetting } = source;
+      const { isSetting, givesNothing } = source;
       const step = trace?.steps.findLast((kept) => kept.source === source);
-      script.doubts.push({ source, step, reason: "was made too often", isGrave: isSetting, isFatal: isSetting });
+      script.doubts.push({ source, step, reason: "was made too often", isGrave: isSetting, isFatal: givesNothing });
     }
     for (const step of trace?.steps ?? []) {
       if (seen.has(step)) continue;

@@ -6,7 +6,7 @@ import { Arguments } from "./arguments.js";
 import { externalNameOf, holderOf, isPackage, LIBRARY } from "./externals.js";
 import { isNative, packageOf, uses } from "./kinship.js";
 import { type Effect, effectSince, watch } from "./outside.js";
-import { restartSearch } from "./search.js";
+import { keepOutOfSearch, restartSearch } from "./search.js";
 import { noteTouch, type Tally } from "./tally.js";
 
 export type Action = "call" | "new" | "read" | "set" | "delete";
@@ -18,6 +18,8 @@ export class StepSource {
   milliseconds = 0;
   /** As its latest step was. */
   isSetting = false;
+  /** Whether its latest step gave nothing of its own, as `add` does, and `parse` does not. */
+  givesNothing = false;
   isNative = false;
   /** The subject that was last marked as not wholly known. */
   marked: object | undefined;
@@ -161,7 +163,8 @@ export function finishStep(taken: Running, result: unknown, isOwn: (value: objec
   const { source, subject, args, module } = step;
   step.effect = effectSince(tally);
   const isHandedBack = result === subject || (isObject(result) && args.values.includes(result));
-  step.isSetting ||= result === undefined || (isHandedBack && isForeign(result as object));
+  source.givesNothing = result === undefined || (isHandedBack && isForeign(result as object));
+  step.isSetting ||= source.givesNothing;
   // `merge(target, ...)` works on the job's own object.
   if (isHandedBack && !isForeign(result as object) && !makers.has(subject)) step.isSetting = false;
   source.isSetting = step.isSetting;
@@ -175,6 +178,7 @@ export function finishStep(taken: Running, result: unknown, isOwn: (value: objec
 function noteResult(result: object, step: Step): void {
   if (makers.has(result) || externalNameOf(result)) return;
   makers.set(result, step);
+  if (step.action !== "read") keepOutOfSearch(result);
   if (step.source.count <= RECENT_RESULTS) recentResults.push(new WeakRef(result));
 }
 

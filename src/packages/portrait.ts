@@ -1,9 +1,11 @@
 // What the driver's object shows, to check a worker's against it.
 import { types } from "node:util";
-import { isObject } from "../values/properties.js";
+import { anatomyOf } from "../values/anatomy.js";
+import { isField, isObject } from "../values/properties.js";
+import { hidesState } from "./classes.js";
 import { type ExternalName, externalNameOf, isImported, isPackage, resolveExternal } from "./externals.js";
 import { asWord } from "./globals.js";
-import { describePath, isLong, isVariable, slotsOf, slotWriter, variablesOf } from "./slots.js";
+import { describePath, isVariable, slotsOf, slotWriter, variablesOf } from "./slots.js";
 
 type Primitive = string | number | boolean | bigint | null | undefined;
 
@@ -11,6 +13,8 @@ type Primitive = string | number | boolean | bigint | null | undefined;
 export interface Sketch {
   readonly kind: string;
   readonly name?: ExternalName;
+  /** Set on an instance that is nothing but its properties. */
+  readonly prototype?: ExternalName;
   slots?: Map<string, Sketch | Primitive>;
   /** How many of a function's scopes are among its slots. */
   scopes?: number;
@@ -58,6 +62,17 @@ function kindOf(value: unknown): string {
   return BLANKS.get(prototype)?.[0] ?? "instance";
 }
 
+function plainPrototypeOf(instance: object): ExternalName | undefined {
+  const name = externalNameOf(Object.getPrototypeOf(instance));
+  if (!name || !isPackage(name[0]) || !anatomyOf(instance).isSimple || hidesState(instance)) return undefined;
+  return anatomyOf(instance).properties(instance).every(isField) ? name : undefined;
+}
+
+function blankOf({ kind, prototype }: Sketch): object | undefined {
+  const inherited = prototype && resolveExternal(prototype);
+  return isObject(inherited) ? Object.create(inherited) : MAKERS.get(kind)?.();
+}
+
 function partsOf(value: object, scopes: number): Map<string, unknown> {
   const parts = slotsOf(value);
   const text = typeof value === "function" && scopes > 0 ? textOf(value) : undefined;
@@ -80,7 +95,7 @@ export function portray(root: object, manner: Manner, only?: Iterable<[string, u
     const isCode = typeof value === "function" && !manner.isOwn(value);
     const kind = isCode && manner.comparesCode ? `function ${textOf(value).length}` : kindOf(value);
     const name = externalNameOf(value);
-    const sketch: Sketch = { kind, name };
+    const sketch: Sketch = { kind, name, prototype: kind === "instance" ? plainPrototypeOf(value) : undefined };
     const isOpen = (!name || (isCode && isInScope && isPackage(name[0]))) && (isCode || typeof value === "object");
     if (isOpen && !seen.has(value) && depth < DEEPEST) queue.push([value, sketch, depth]);
     seen.add(value);
@@ -91,7 +106,6 @@ export function portray(root: object, manner: Manner, only?: Iterable<[string, u
     const isPartial = value === root && only !== undefined;
     if (typeof value === "function" && !isPartial && manner.scopes > 0 && closuresLeft-- > 0)
       sketch.scopes = manner.scopes;
-    if (isLong(value) && !isPartial) continue;
     const parts = isPartial ? [...only] : [...partsOf(value, sketch.scopes ?? 0)];
     slotsLeft -= parts.length;
     sketch.slots = new Map(parts.map(([slot, part]) => [slot, sketchOf(part, depth + 1, isVariable(slot))]));
@@ -104,7 +118,7 @@ const isSketch = (part: Sketch | Primitive): part is Sketch => typeof part === "
 function isBuildable(part: Sketch | Primitive): boolean {
   if (!isSketch(part)) return true;
   if (part.name) return isImported(part.name[0]);
-  const blank = MAKERS.get(part.kind)?.();
+  const blank = blankOf(part);
   if (!blank || !part.slots) return false;
   return [...part.slots].every(([slot, inner]) => slotWriter(blank, slot) !== undefined && isBuildable(inner));
 }
@@ -112,7 +126,7 @@ function isBuildable(part: Sketch | Primitive): boolean {
 function build(part: Sketch | Primitive): unknown {
   if (!isSketch(part)) return part;
   if (part.name) return resolveExternal(part.name);
-  const value = (MAKERS.get(part.kind) as () => object)();
+  const value = blankOf(part) as object;
   for (const [slot, inner] of part.slots ?? []) slotWriter(value, slot)?.(build(inner));
   return value;
 }
@@ -123,6 +137,13 @@ function matches(part: Sketch | Primitive, value: unknown): boolean {
   return (
     part.kind === kindOf(value) || (typeof value === "function" && part.kind === `function ${textOf(value).length}`)
   );
+}
+
+/** Such a getter makes its value at the first use, and puts that in its own place. */
+function hasGetter(holder: object, key: string): boolean {
+  for (let link = holder; link && !types.isProxy(link); link = Object.getPrototypeOf(link))
+    if (Object.hasOwn(link, key)) return Object.getOwnPropertyDescriptor(link, key)?.get !== undefined;
+  return false;
 }
 
 /** Where a worker's object is not as the portrait has it. What only the worker's has does not count. */
@@ -137,6 +158,7 @@ export function differences(portrait: Sketch, root: object): Difference[] {
         if (isSketch(part) && part.slots && isObject(value)) queue.push([part, value, [...path, slot]]);
         continue;
       }
+      if (isSketch(part) && value === undefined && hasGetter(holder, slot)) continue;
       const write = isBuildable(part) ? slotWriter(holder, slot) : undefined;
       const repair = write && (() => write(build(part)));
       const whole = [...path, slot];

@@ -8,6 +8,13 @@ const MOST_OBJECTS = 200_000;
 /** Opening a closure takes about half a millisecond. */
 const MOST_CLOSURES = 1000;
 
+const madeForJob = new WeakSet<object>();
+
+/** A package may remember what it made for the job, but another thread's does not. */
+export function keepOutOfSearch(value: object): void {
+  madeForJob.add(value);
+}
+
 /** How a value was first reached. */
 interface Link {
   readonly slot: string;
@@ -54,6 +61,7 @@ class Search {
 
   #reach(value: unknown, slot: string, parent: Link | undefined): void {
     if (!(isObject(value) || typeof value === "symbol") || this.#links.has(value)) return;
+    if (isObject(value) && madeForJob.has(value)) return;
     const [module] = externalNameOf(value) ?? [];
     if (module !== undefined && !isPackage(module)) return;
     this.#links.set(value, { slot, parent });

@@ -89,6 +89,13 @@ describe("what a package made can be captured", () => {
     expect(visits.value).toBe(2);
   });
 
+  test("after more questions than are noted", async () => {
+    const { memoize } = await import(tool(MAKERS));
+    const parity = memoize((n) => ({ isEven: n % 2 === 0 }));
+    for (let i = 0; i < 6000; i++) parity(i % 10);
+    expect(await inTasks((n) => parity(n))).toEqual({ isEven: true });
+  });
+
   test("under the settings of its time", async () => {
     const lib = await import(tool(MAKERS));
     lib.rebase(10);
@@ -168,6 +175,9 @@ describe("what cannot be made again is refused by its path", () => {
     const bag = new lib.Bag();
     for (let i = 0; i < 6000; i++) bag.add(i);
     await expect(inTasks(() => bag.text)).rejects.toThrow(/`bag`.*made too often/);
+    const often = lib.counter();
+    for (let i = 0; i < 6000; i++) often.next();
+    await expect(inTasks(() => often.next())).rejects.toThrow(/`often`.*made too often/);
   });
 });
 
