@@ -75,6 +75,7 @@ export interface ValueCheck {
   readonly site?: Site;
   /** Says which step is missing, if one is. */
   readonly doubt?: string;
+  readonly checksClosures: boolean;
   readonly isGrave: boolean;
 }
 

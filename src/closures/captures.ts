@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { formatSite, JobError } from "../errors.js";
 import { type Capture, PSEUDO, type Unit } from "../loader/module-info.js";
 import { type Origin, type SourceFile, Stamp } from "../loader/origin.js";
@@ -174,7 +175,7 @@ function isPlainData(value: unknown): boolean {
 }
 
 function refuseDriverOnly(name: string, value: unknown, { root }: Trail): void {
-  const what = typeof value === "object" && value !== null && Reflect.get(value, DRIVER_ONLY);
+  const what = typeof value === "object" && value !== null && !types.isProxy(value) && Reflect.get(value, DRIVER_ONLY);
   if (!what) return;
   throw new JobError(
     `The callback of ${root.operation} uses \`${name}\`, which is ${what}; tasks cannot start other work`,

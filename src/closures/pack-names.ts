@@ -8,13 +8,17 @@ import { searchedNameOf } from "../packages/search.js";
 import type { Named } from "../values/encoding/format.js";
 import type { Entry } from "./bundle.js";
 import { isChangedData } from "./copyable.js";
-import { nearest, type Trail } from "./trail.js";
+import { nearest, SETUP_ROOT, type Trail } from "./trail.js";
 import { uidOf } from "./uids.js";
 
 /** What a module has held since it was imported. */
-export function describeHeld(value: object): Entry | undefined {
+export function describeHeld(value: object, trail: Trail): Entry | undefined {
   const name = externalNameOf(value);
-  if (name) return isChangedData(value) ? undefined : { kind: "external", name };
+  // A step must act on the package's own.
+  if (name)
+    return !trail.isOfStep && trail.root !== SETUP_ROOT && isChangedData(value)
+      ? undefined
+      : { kind: "external", name };
   const folder = isRequire(value) && value.resolve.paths("./")?.[0];
   return folder ? { kind: "require", url: pathToFileURL(join(folder, "index.js")).href } : undefined;
 }

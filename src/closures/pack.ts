@@ -182,7 +182,7 @@ class Packer implements Graph {
     if (typeof value === "symbol") return describeSymbol(value, trail);
     const origin = typeof value === "function" ? Stamp.originOf(value) : undefined;
     if (origin) return this.#function(value as AnyFunction, origin, trail);
-    const known = describeHeld(value) ?? this.#recipes.describe(value, trail);
+    const known = describeHeld(value, trail) ?? this.#recipes.describe(value, trail);
     if (known) return known;
     if (types.isPromise(value)) throw cannotTravel(trail, "a promise", "await it before the action");
     const obstacle = types.isProxy(value) ? "a Proxy" : typeof value === "object" && this.#obstacleOf(value);

@@ -31,7 +31,8 @@ export function describeDoubts(doubts: readonly Doubt[]): string | undefined {
 }
 
 function describeMade(value: object, { module, source }: Step): string {
-  const name = typeof value === "function" ? "function" : (value.constructor?.name ?? "Object");
+  const name =
+    typeof value === "function" ? "function" : types.isProxy(value) ? "Proxy" : (value.constructor?.name ?? "Object");
   const what = withArticle(name === "Object" ? "object" : name);
   return isPackage(module) ? `${what} that ${packageName(module)} made at ${formatSite(siteOf(source))}` : what;
 }
@@ -182,7 +183,9 @@ export class RecipePacker {
 
   #checkOf(value: object, trail: Trail, doubts: readonly Doubt[]): ValueCheck {
     const maker = makerOf(value) as Step;
-    const scopes = doubts.length > 0 || this.overtaken.length > 0 ? 1 : 0;
+    // The job's own function now sees what it captures as it is, which may not be as it was.
+    const callsBack = maker.args.values.some((arg) => typeof arg === "function" && isOwnFunction(arg));
+    const scopes = doubts.length > 0 || callsBack || this.overtaken.length > 0 ? 1 : 0;
     const path = pathOf(trail);
     const showsLittle =
       typeof value === "object" && !types.isProxy(value) && (!isPackage(maker.module) || hidesState(value));
@@ -192,6 +195,7 @@ export class RecipePacker {
       subject: `${path ? `\`${path}\`` : `the callback of ${trail.root.operation}`}, ${describeMade(value, maker)},`,
       site: siteOf(maker.source),
       doubt: describeDoubts(doubts),
+      checksClosures: callsBack || doubts.length > 0,
       isGrave: doubts.some(({ isGrave }) => isGrave),
     };
   }

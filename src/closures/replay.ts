@@ -120,7 +120,7 @@ export class Replay {
     }
   }
 
-  #checkValue(value: unknown, { portrait, surface, subject, site, doubt, isGrave }: ValueCheck): void {
+  #checkValue(value: unknown, { portrait, surface, subject, site, doubt, checksClosures, isGrave }: ValueCheck): void {
     const found = isObject(value) ? differences(portrait, value) : [];
     if (this.isTrial) {
       this.differs ||=
@@ -128,9 +128,9 @@ export class Replay {
       return;
     }
     // The clock, a random number or a call that is not repeated shows in its data.
-    for (const { repair, isInClosure } of found) if (doubt || !isInClosure) repair?.();
+    for (const { repair, isInClosure } of found) if (checksClosures || !isInClosure) repair?.();
     const left = found.find(
-      ({ repair, isLack, isInClosure }) => !repair && (isGrave || !isLack) && (doubt || !isInClosure),
+      ({ repair, isLack, isInClosure }) => !repair && (isGrave || !isLack) && (checksClosures || !isInClosure),
     );
     const isAlike = isObject(value) && !left && (surface === undefined || surfaceOf(value) === surface);
     if (isAlike) return;

@@ -5,10 +5,12 @@ import { type Doubt, relatedModules, scriptOfPackage, scriptOfValue } from "../p
 import { type Step, stepCount, traceOfPackage } from "../packages/journal.js";
 import { packageName, packageOf } from "../packages/kinship.js";
 import { portray } from "../packages/portrait.js";
+import { isScript } from "../packages/scripts.js";
 import { readSlot } from "../packages/slots.js";
+import { isObject } from "../values/properties.js";
 import type { PackageCheck, Setup } from "./bundle.js";
 import { describeDoubts, type RecipePacker } from "./recipes.js";
-import type { Trail } from "./trail.js";
+import { SETUP_ROOT, type Trail } from "./trail.js";
 
 const MOST_SUSPECTS = 5;
 const ALL_SCOPES = 100;
@@ -38,7 +40,7 @@ export class SetupPacker {
 
   /** Adds the steps of the packages that have come within reach since the last call. */
   extend(reached: ReadonlySet<string>): void {
-    const trail: Trail = { root: { id: -1, value: undefined, operation: "A package's set-up", site: undefined } };
+    const trail: Trail = { root: SETUP_ROOT };
     const { leftOut } = this.recipes.lessons;
     const all = [...this.needs.modules, ...reached];
     for (const module of [...all, ...relatedModules(all)]) {
@@ -82,6 +84,15 @@ function checkOf(folder: string, modules: readonly string[], doubts: readonly Do
     portraits.push([externalNameOf(holder) as ExternalName, [], portrait]);
   }
   const grave = doubts.filter(({ isGrave }) => isGrave);
+  const [script] = modules.filter(isScript);
+  // Its top level has run once more, and may have come to other values.
+  const exported = script && readSlot(packageModules.get(script)?.namespace, "default");
+  if (isObject(exported))
+    portraits.push([
+      [script],
+      ["default"],
+      portray(exported, { isOwn: isOwnFunction, scopes: ALL_SCOPES, home: script }),
+    ]);
   const suspects = new Map(grave.map(({ source, step }) => [source, step]));
   // What a call that is not repeated has changed may be in no property, but then it is in a variable that it names.
   for (const step of [...suspects.values()].slice(0, MOST_SUSPECTS)) {

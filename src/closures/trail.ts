@@ -10,6 +10,8 @@ export interface Root {
   readonly isZero?: boolean;
 }
 
+export const SETUP_ROOT: Root = { id: -1, value: undefined, operation: "A package's set-up", site: undefined };
+
 /** How the packer came to a value: from a root, by a captured variable, or by a property of its parent. */
 export interface Trail {
   readonly root: Root;

@@ -3,6 +3,9 @@ import { createRequire, isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
 import { addGlobals, addModule, LIBRARY, packageModules, threadsOwn } from "../packages/externals.js";
+import { asWord } from "../packages/globals.js";
+import { orderImports } from "../packages/import-order.js";
+import { noteBound } from "../packages/journal.js";
 import { Notes } from "../packages/notes.js";
 import { attributeGlobals } from "../packages/polyfills.js";
 import { revival } from "../values/anatomy.js";
@@ -30,6 +33,12 @@ const loadedFiles: SourceFile[] = [];
 /** Whether the job's own code may have made a symbol. A package's must go by its name. */
 export function mayHaveMade({ description = "" }: symbol): boolean {
   return loadedFiles.some(({ info: { code } }) => /\bSymbol\(/.test(code) && code.includes(description));
+}
+
+/** Whether the job's own code may have put something under this key of a global. */
+function mayHaveAssigned(key: string): boolean {
+  const assignment = new RegExp(`\\.${asWord(key).source}\\s*(\\?\\?|\\|\\|)?=[^=]`);
+  return loadedFiles.some(({ info: { code } }) => assignment.test(code));
 }
 
 /** What a compiled file calls as it runs. */
@@ -85,6 +94,7 @@ class LoadedFile implements SourceFile {
     const bound = target.bind(...(args as [unknown]));
     if (typeof target === "function" && target.bind === Function.prototype.bind)
       new Stamp(bound, { kind: "bound", target, args });
+    if (typeof bound === "function") noteBound(bound, target, args[0]);
     return bound;
   }
 
@@ -95,13 +105,21 @@ class LoadedFile implements SourceFile {
   }
 
   noteImports(imports: readonly [specifier: string, namespace: object][]): void {
+    const modules: string[] = [];
     const packages: string[] = [];
+    const added: string[] = [];
     for (const [specifier, namespace] of imports) {
       const module = specifier === LIBRARY || isBuiltin(specifier) ? specifier : this.#meta.resolve(specifier);
+      const isNew = !packageModules.has(module);
+      modules.push(module);
       if (isOwnFile(module)) ownNamespaces.set(module, namespace);
-      else if (notePackage(module, namespace, this.info.effectImports.includes(specifier))) packages.push(module);
+      else if (notePackage(module, namespace, this.info.effectImports.includes(specifier))) {
+        packages.push(module);
+        if (isNew) added.push(module);
+      }
     }
-    if (packages.length > 0) attributeGlobals(packages, isOwnFunction);
+    orderImports(this.url, modules, added);
+    if (packages.length > 0) attributeGlobals(packages, isOwnFunction, mayHaveAssigned);
   }
 
   loaded(specifier: string): { url: string; ownNamespace?: object } | undefined {
@@ -134,7 +152,7 @@ function noteRequire(require: NodeJS.Require, specifier: string, exported: unkno
   const module = isBuiltin(specifier) ? specifier : pathToFileURL(require.resolve(specifier)).href;
   if (packageModules.has(module) || isOwnFile(module)) return;
   const namespace = types.isModuleNamespaceObject(exported) ? (exported as object) : { default: exported };
-  if (notePackage(module, namespace, !isUsed)) attributeGlobals([module], isOwnFunction);
+  if (notePackage(module, namespace, !isUsed)) attributeGlobals([module], isOwnFunction, mayHaveAssigned);
 }
 
 /** In an import cycle a file is imported before it has run. CommonJS has run by then, and counts as a package. */

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { entryUrl } from "../paths.js";
 import type { Named } from "../values/encoding/format.js";
 import { isObject, ownValue } from "../values/properties.js";
-import { addedGlobals, STANDARD_GLOBALS } from "./globals.js";
+import { addedGlobals, isAddedTo, STANDARD_GLOBALS } from "./globals.js";
 import { ADDED_GLOBAL, readSlot, slotsOf, symbolSlotsOf } from "./slots.js";
 
 /** A module's URL or one of the two names below, and then the slots that lead to the value. */
@@ -60,7 +60,9 @@ export function addModule(module: string, namespace: object): void {
     return;
   }
   if (packageModules.has(module)) return;
+  addLoadedBuiltins();
   indexAll();
+  for (const stream of ["stdout", "stderr"] as const) names.set(process[stream], [GLOBAL, "process", stream]);
   const imported: PackageModule = { namespace, held: [], forwards: new Set(), globals: [] };
   namespaces.set(module, namespace);
   packageModules.set(module, imported);
@@ -71,8 +73,9 @@ export function addModule(module: string, namespace: object): void {
 export function addGlobalOf(module: string, path: string): void {
   const imported = packageModules.get(module);
   const slot = ADDED_GLOBAL + path;
-  imported?.globals.push(path);
-  if (imported) index([[readSlot(imported.namespace, slot), [module, slot]]], 2, imported);
+  if (!imported || imported.globals.includes(path)) return;
+  imported.globals.push(path);
+  index([[readSlot(imported.namespace, slot), [module, slot]]], 2, imported);
 }
 
 /** Notes the globals that a file uses. */
@@ -96,10 +99,11 @@ function index(roots: [unknown, ExternalName][], depth: number, imported?: Packa
     const slots = slotsOf(value);
     imported?.held.push(value);
     if (imported) originalSlots.set(value, slots);
-    if (depth === 0 || Array.isArray(value) || value instanceof Map) continue;
+    if (depth === 0 || (Array.isArray(value) && value !== Array.prototype) || value instanceof Map) continue;
     for (const [slot, child] of imported ? [...slots, ...symbolSlotsOf(value)] : slots) {
       // Node's own bookkeeping holds what the job has loaded.
       if (child === globalThis || (!imported && /^(_cache|_events|mainModule)$/.test(slot))) continue;
+      if (!imported && isAddedTo(value, slot)) continue;
       if (isObject(child) || typeof child === "symbol") next.push([child, [...name, slot]]);
     }
   }
@@ -131,9 +135,17 @@ function indexAll(): void {
   indexInUse();
 }
 
-/** Gives a name to what the platform makes too late, or at too great a cost, for the scan of the globals. */
-export function addPlatformName(value: object, ...path: string[]): void {
-  names.set(value, [GLOBAL, ...path]);
+const namedBuiltins = new Set<string>();
+
+/** Names all that is loaded of Node, so that nothing takes it for a part of a package. */
+function addLoadedBuiltins(): void {
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  for (const module of moduleLoadList.map((entry) => entry.replace("NativeModule ", "node:"))) {
+    if (namedBuiltins.has(module) || namespaces.has(module) || !isBuiltin(module)) continue;
+    namedBuiltins.add(module);
+    // It does not count as imported: a namespace has more than `default`.
+    inUse.push([{ default: process.getBuiltinModule(module) }, [module]]);
+  }
 }
 
 /** Stands for a primitive that each thread has its own of, such as `threadId`. */
@@ -209,7 +221,8 @@ export async function importExternals(
 
 /** A name means what it meant at the import, even if the job has put something else in that place. */
 export function resolveExternal([module, ...path]: ExternalName): unknown {
-  const namespace = namespaces.get(module);
+  const namespace =
+    namespaces.get(module) ?? (isBuiltin(module) ? { default: process.getBuiltinModule(module) } : undefined);
   // What was required has all of its exports under `default`.
   const isRequired = namespace !== undefined && path.length > 0 && !(path[0] in namespace) && "default" in namespace;
   return path.reduce<unknown>(

@@ -22,6 +22,10 @@ const standard = PATHS.map((path) => ({ path, keys: new Set(Object.getOwnPropert
 
 export const STANDARD_GLOBALS: ReadonlySet<string> = standard[0].keys;
 
+const standardKeys = new Map(standard.map(({ path, keys }) => [globalAt(path), keys]));
+
+export const isAddedTo = (holder: object, key: string): boolean => standardKeys.get(holder)?.has(key) === false;
+
 /** As dotted paths, such as `Array.prototype.sum`. Our own have a dot in their key. */
 export function addedGlobals(): string[] {
   return standard.flatMap(({ path, keys }) =>

@@ -1,5 +1,6 @@
 // Chooses the steps that a worker repeats, to set up a package or to make a value again.
 import { isPackage, packageModules } from "./externals.js";
+import { hasChanged } from "./file-reads.js";
 import { type Step, type StepSource, type Trace, traceOfPackage } from "./journal.js";
 import { extendsPackage, packageName, packageOf, uses } from "./kinship.js";
 import { scriptsUsing, touchedOutside } from "./scripts.js";
@@ -26,16 +27,22 @@ export type Unsendable = { has(source: StepSource): boolean };
 
 const REASONS = {
   defers: "left work for later",
-  waits: "is asynchronous",
+  lent: "goes through other code",
+  draws: "takes random bytes",
+  waits: "has asynchronous work",
   touches: "touches something outside",
-  unfinished: "had not returned",
+  unfinished: "threw or had not returned",
 };
+
+const FILE_CHANGED = "read a file that has changed since";
+const MOST_REGISTRATIONS = 8;
 
 /** Why a step cannot be repeated, if it cannot. */
 function doubtAbout(step: Step, unsendable: Unsendable, isOnStream: boolean): Doubt | undefined {
   const { source, effect, isSetting, action } = step;
   if (effect !== "none")
     return { source, step, reason: REASONS[effect], isGrave: isSetting || effect === "waits" || effect === "touches" };
+  if (step.reads?.some(hasChanged)) return { source, step, reason: FILE_CHANGED, isGrave: true };
   if (unsendable.has(source)) return { source, step, reason: "has an argument that cannot travel", isGrave: isSetting };
   // A stream holds back what it is given, so what a call on it touches shows only later.
   if (isOnStream && action === "call") return { source, step, reason: REASONS.defers, isGrave: isSetting };
@@ -58,8 +65,13 @@ function follow(first: Trace | undefined, isOnStream: boolean, unsendable: Unsen
       const doubt = doubtAbout(step, unsendable, isStream);
       if (doubt) script.doubts.push(doubt);
       else script.steps.push(step);
-      // A new instance is no window on what made it.
-      if (!doubt && step.action !== "new") queue.push([step.trace, isStream]);
+      if (doubt) continue;
+      if (step.action !== "new") queue.push([step.trace, isStream]);
+      // A new instance is no window on what made it, but a method such as `registerLanguage` may set up its package.
+      else
+        for (const later of step.trace?.steps ?? [])
+          if (later.isSetting && later.source.count <= MOST_REGISTRATIONS && !doubtAbout(later, unsendable, false))
+            script.steps.push(later);
     }
   }
   return script;
@@ -67,6 +79,7 @@ function follow(first: Trace | undefined, isOnStream: boolean, unsendable: Unsen
 
 /** Why a value cannot be made again at all, if it cannot. */
 export function whyNotRemakable(maker: Step): string | undefined {
+  if (maker.reads?.some(hasChanged)) return FILE_CHANGED;
   return maker.effect === "none" || maker.effect === "defers" ? undefined : REASONS[maker.effect];
 }
 
@@ -105,13 +118,21 @@ export function relatedModules(reached: Iterable<string>): string[] {
   return [...modules, ...scriptsUsing(modules).filter((script) => !touchedOutside(script))];
 }
 
-/** Says so if a file that was imported for its effect on one of these modules cannot be run again. */
+/** Speaks of the files that touched the outside as they loaded: those that workers need, and those that they lack. */
 export function warningsOfScripts(modules: readonly string[]): string[] {
-  return scriptsUsing(modules)
+  const repeated = modules
+    .filter(touchedOutside)
+    .map(
+      (script) =>
+        `A callback uses ${packageName(script)}, which touches something outside as it loads, and each thread loads it again. ` +
+        "If that must happen once, move it to another file, or make this one an ES module.",
+    );
+  const lacking = scriptsUsing(modules)
     .filter((script) => touchedOutside(script) && packageModules.get(script)?.isForEffect)
     .map(
       (script) =>
         `${packageName(script)} touches something outside, so workers do not run it, and tasks lack what it did to packages. ` +
         "Move that set-up to a file of its own, or to an ES module.",
     );
+  return [...repeated, ...lacking];
 }

@@ -4,6 +4,7 @@ import type { Site } from "../errors.js";
 import { isObject } from "../values/properties.js";
 import { Arguments } from "./arguments.js";
 import { externalNameOf, holderOf, isPackage, LIBRARY } from "./externals.js";
+import { type FileRead, readCount, readsSince } from "./file-reads.js";
 import { isNative, packageOf, uses } from "./kinship.js";
 import { type Effect, effectSince, watch } from "./outside.js";
 import { keepOutOfSearch, restartSearch } from "./search.js";
@@ -52,6 +53,7 @@ export interface Step {
   effect: Effect;
   /** Whether it can only have been taken for what it changes. */
   isSetting: boolean;
+  reads?: FileRead[];
   /** The step that called the user's code in which this one was taken. */
   outer?: Step;
   /** What was done to its result. */
@@ -62,6 +64,7 @@ interface Running {
   readonly step: Step;
   readonly tally: Tally;
   readonly started: number;
+  readonly readCount: number;
 }
 
 const MOST_STEPS = 5000;
@@ -72,6 +75,8 @@ const LONGEST_QUESTIONS_MS = 250;
 const RECENT_RESULTS = 8;
 
 const makers = new WeakMap<object, Step>();
+/** By bound function: the foreign value on which it acts. */
+const boundTo = new WeakMap<object, object>();
 const packageTraces = new Map<string, Trace>();
 /** The first results of each place, among whose parts a value without a maker may be found. */
 export const recentResults: WeakRef<object>[] = [];
@@ -87,7 +92,7 @@ export const stepCount = (): number => nextId;
 /** The module from which a value comes, unless it is the user's own. A class counts by what it extends. */
 export function moduleOf(value: unknown): string | undefined {
   if (!isObject(value)) return undefined;
-  const module = makers.get(value)?.module ?? holderOf(value);
+  const module = makers.get(value)?.module ?? holderOf(value) ?? moduleOf(boundTo.get(value));
   if (module !== undefined || typeof value !== "function") return module === LIBRARY ? undefined : module;
   const parent = Object.getPrototypeOf(value);
   return typeof parent === "function" && parent !== Function.prototype ? moduleOf(parent) : undefined;
@@ -97,7 +102,7 @@ const isForeign = (value: object): boolean => moduleOf(value) !== undefined;
 const newTrace = (): Trace => ({ steps: [], gaps: new Set() });
 
 function traceOf(value: object, module: string): Trace {
-  const maker = makers.get(value);
+  const maker = makers.get(boundTo.get(value) ?? value);
   if (maker) {
     maker.trace ??= newTrace();
     return maker.trace;
@@ -148,7 +153,7 @@ export function startStep(request: Request, values: readonly unknown[]): Running
   source.weight += args.weight;
   // Kept from the start, as the job itself may run inside it.
   traceOf(subject, module).steps.push(step);
-  const taken = { step, tally: watch(forgetRunning), started: performance.now() };
+  const taken = { step, tally: watch(forgetRunning), started: performance.now(), readCount: readCount() };
   running.push(taken);
   source.isNative ||= isNative(module);
   if (isNative(module)) noteTouch();
@@ -162,15 +167,17 @@ export function finishStep(taken: Running, result: unknown, isOwn: (value: objec
   for (const inner of running.splice(position + 1)) inner.step.outer = step;
   const { source, subject, args, module } = step;
   step.effect = effectSince(tally);
+  if (readCount() > taken.readCount) step.reads = readsSince(taken.readCount);
   const isHandedBack = result === subject || (isObject(result) && args.values.includes(result));
   source.givesNothing = result === undefined || (isHandedBack && isForeign(result as object));
   step.isSetting ||= source.givesNothing;
   // `merge(target, ...)` works on the job's own object.
   if (isHandedBack && !isForeign(result as object) && !makers.has(subject)) step.isSetting = false;
-  source.isSetting = step.isSetting;
+  // A loop that throws away texts is more likely a trial run than a set-up.
+  source.isSetting = step.isSetting && typeof result !== "string";
   source.milliseconds += performance.now() - started;
   if (isObject(result) && !isHandedBack && !types.isPromise(result) && !isOwn(result)) noteResult(result, step);
-  if (!isWorthKeeping(step)) drop(step);
+  if (!isWorthKeeping(step, isOwn)) drop(step);
   else if (step.isSetting) shareWithArguments(step);
   if (isPackage(module)) restartSearch();
 }
@@ -182,12 +189,14 @@ function noteResult(result: object, step: Step): void {
   if (step.source.count <= RECENT_RESULTS) recentResults.push(new WeakRef(result));
 }
 
-function isWorthKeeping({ source, action, subject, args, module, isSetting, effect }: Step): boolean {
+function isWorthKeeping(step: Step, isOwn: (value: object) => boolean): boolean {
+  const { source, action, subject, args, module, isSetting, effect } = step;
   const isOnPackage = !makers.has(subject);
   // Node's own modules have settings, but no call of theirs sets up anything that a task could miss.
   if (isOnPackage && !isPackage(module)) return action === "set" || action === "read";
   // Such a call goes through the job's data, as `forEach` does.
-  if (isOnPackage && args.isLarge && args.values.some((value) => typeof value === "function")) return false;
+  if (isOnPackage && args.isLarge && args.values.some((value) => typeof value === "function" && isOwn(value)))
+    return false;
   if (isSetting) return true;
   if (isOnPackage && effect === "none" && (args.isLarge || (action === "new" && source.count > RECENT_RESULTS)))
     return false;
@@ -213,6 +222,11 @@ function shareWithArguments(step: Step): void {
     const trace = traceOf(value as object, module);
     if (trace !== own && trace.steps.at(-1) !== step) trace.steps.push(step);
   }
+}
+
+export function noteBound(bound: object, target: object, receiver: unknown): void {
+  const subject = [receiver, target].find((value) => isPackage(moduleOf(value) ?? LIBRARY));
+  if (subject) boundTo.set(bound, subject);
 }
 
 /** A part that was taken from a made value in some way that no step shows. */

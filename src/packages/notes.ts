@@ -28,6 +28,11 @@ export function isRequire(value: unknown): value is NodeJS.Require {
   return typeof value === "function" && value.name === "require" && "cache" in value && "resolve" in value;
 }
 
+/** The namespace of a module that hands on a package's exports: one of the job's, or one that the loader made. */
+function isGoBetween(value: unknown): value is object {
+  return types.isModuleNamespaceObject(value) && moduleOf(value) === undefined;
+}
+
 /** Going through a list that a package gave is the user's own doing. */
 function isOnlyReading(subject: object, key: PropertyKey | undefined): boolean {
   const isCollection = [Array.prototype, Map.prototype, Set.prototype].includes(Object.getPrototypeOf(subject));
@@ -71,6 +76,7 @@ export class Notes {
   }
 
   begin(place: number, subject: unknown, key: PropertyKey | undefined, args: unknown[]): unknown[] {
+    if (subject === this.#sources[place]?.marked && this.#endings[place]?.length === 0) return args;
     if (!this.cold[this.places[place].group]) this.#expect(place, this.#call(place, subject, key, args));
     return args;
   }
@@ -82,6 +88,7 @@ export class Notes {
 
   /** After a path of properties was read. A getter may have made the value. */
   read(place: number, path: readonly PropertyKey[], value: unknown, root: unknown): unknown {
+    if (path.length > 1 && isGoBetween(root)) return this.read(place, path.slice(1), value, Reflect.get(root, path[0]));
     const module = this.#moduleOf(place, root === globalThis ? undefined : root);
     if (module === undefined || !isObject(value) || moduleOf(value) !== undefined || this.isOwn(value)) return value;
     this.#start(place, "read", root as object, path, [], module)?.(value);
@@ -102,6 +109,16 @@ export class Notes {
     return value;
   }
 
+  /** What a pattern assigns to in place of `subject`, which shows it the value. */
+  target(place: number, key: PropertyKey, subject: unknown): unknown {
+    if (this.#moduleOf(place, subject) === undefined) return subject;
+    const set = (value: unknown): void => {
+      (subject as Record<PropertyKey, unknown>)[key] = this.assign(place, subject, key, value);
+      this.end(place, value);
+    };
+    return Object.defineProperty({}, key, { set });
+  }
+
   /** After `delete`, `++`, `+=` and the like. */
   changed(place: number, key: PropertyKey, result: unknown, subject: unknown): unknown {
     const module = this.#moduleOf(place, subject);
@@ -110,6 +127,25 @@ export class Notes {
     const args = action === "set" ? [Reflect.get(subject as object, key)] : [];
     this.#start(place, action, subject as object, [key], args, module)?.(result);
     return result;
+  }
+
+  /** A function that is given to a promise, a timer or a template. What it then does to its package is only compared. */
+  lent(place: number, target: unknown): unknown {
+    const module = typeof target === "function" ? this.#moduleOf(place, target) : undefined;
+    if (module === undefined || !isPackage(module)) return target;
+    const source = this.#sourceOf(place);
+    if (source.count === 0)
+      startStep({ source, action: "call", subject: target as object, path: [], module }, []).step.effect = "lent";
+    return target;
+  }
+
+  #sourceOf(place: number): StepSource {
+    const { start, isUsed, action } = this.places[place];
+    this.#sources[place] ??= new StepSource(
+      () => this.locate(start),
+      isUsed && action !== "set" && action !== "delete",
+    );
+    return this.#sources[place];
   }
 
   #expect(place: number, ending: Ending | undefined): void {
@@ -124,6 +160,17 @@ export class Notes {
     if (key === undefined && isRequire(subject))
       return (exported) => this.onRequire(subject, String(args[0]), exported, isUsed);
     if (key !== undefined && OBJECT_CHANGERS.has(subject)) return this.#reflect(place, subject as object, key, args);
+    if (key !== undefined && isGoBetween(subject)) return this.#call(place, Reflect.get(subject, key), undefined, args);
+    const walker = key === "forEach" && typeof args[0] === "function" ? moduleOf(args[0]) : undefined;
+    if (walker !== undefined && isPackage(walker) && isOnlyReading(subject as object, key))
+      return this.#start(
+        place,
+        "call",
+        Reflect.apply,
+        [],
+        [Reflect.get(subject as object, "forEach"), subject, args],
+        walker,
+      );
     const module = this.#moduleOf(place, subject);
     if (module === undefined || (key !== undefined && isOnlyReading(subject as object, key))) return undefined;
     return this.#start(place, action, subject as object, key === undefined ? [] : [key], args, module);
@@ -133,7 +180,11 @@ export class Notes {
   #reflect(place: number, holder: object, key: PropertyKey, args: unknown[]): Ending | undefined {
     const method = ownValue(holder, key) as object;
     const isAdded = isPackage(moduleOf(method) ?? GLOBAL);
-    const subject = isAdded ? method : /^(assign|definePropert(y|ies)|set)$/.test(String(key)) ? args[0] : undefined;
+    const subject = isAdded
+      ? method
+      : /^(apply|assign|definePropert(y|ies)|set)$/.test(String(key))
+        ? args[0]
+        : undefined;
     const module = this.#moduleOf(place, subject);
     if (module === undefined || !isSettable(subject, module)) return undefined;
     return this.#start(place, "call", method, [], args, module);
@@ -156,10 +207,9 @@ export class Notes {
     args: readonly unknown[],
     module: string,
   ): Ending | undefined {
-    const { start, isUsed, group } = this.places[place];
+    const { group } = this.places[place];
     const isChange = action === "set" || action === "delete";
-    this.#sources[place] ??= new StepSource(() => this.locate(start), isUsed && !isChange);
-    const source = this.#sources[place];
+    const source = this.#sourceOf(place);
     // No later setting may go unseen, nor a call into native code that some outer step would repeat.
     if (source.isSetting || source.isNative) this.#staysWarm[group] = 1;
     if (isSpent(source, subject, module)) {

@@ -5,12 +5,15 @@ import { syncBuiltinESMExports } from "node:module";
 import { Duplex, Writable } from "node:stream";
 import { pathToFileURL } from "node:url";
 import { MessagePort, Worker } from "node:worker_threads";
-import { addPlatformName } from "./externals.js";
+import { forgetReads, noteRead } from "./file-reads.js";
 import { addons } from "./kinship.js";
 import { noteTouch, type Tally, tally } from "./tally.js";
 
-/** What a call did beside computing. One that `defers` left work for the next tick, as a new stream does. */
-export type Effect = "none" | "defers" | "waits" | "touches" | "unfinished";
+/**
+ * What a call did beside computing. One that `defers` left work for the next tick, as a new stream does.
+ * One that `draws` took random bytes or made a key. A function that was `lent` was called where no note sees it.
+ */
+export type Effect = "none" | "defers" | "draws" | "waits" | "touches" | "unfinished" | "lent";
 
 const FILE_CHANGERS =
   /^(append|ch|copy|cp|f[cdt]|fsync|fu|l[cu]|link|mk|rename|rm|symlink|truncate|unlink|utimes|write)\w*(?<=Sync)$/;
@@ -26,6 +29,7 @@ const resources = createHook({
     if (type === "PROMISE") unsettled.add(id);
     if (type === "TickObject") tally.ticks++;
     else if (/^(PROMISE|Microtask|Timeout|Immediate)$/.test(type)) tally.waits++;
+    else if (/^(RANDOM|KEY)\w+REQUEST$/.test(type)) tally.draws++;
     else if (!PURE_RESOURCES.test(type)) tally.touches++;
   },
   // Each continuation has a promise of its own, so a call that leaves none unsettled has done all of its work.
@@ -73,16 +77,20 @@ export function interceptSynchronousEffects(): void {
     Object.keys(fs).filter((key) => FILE_CHANGERS.test(key)),
   );
   countTouches(process.getBuiltinModule("node:child_process"), ["execSync", "execFileSync", "spawnSync"]);
-  countTouches(process, ["kill"]);
+  countTouches(process, ["kill", "_rawDebug"]);
   for (const { prototype } of [Writable, Duplex]) countTouches(prototype, ["write", "end"]);
   for (const { prototype } of [MessagePort, Worker]) countTouches(prototype, ["postMessage"]);
-  listen(fs, "openSync", (_path, flags = "r") => {
+  listen(fs, "openSync", (path, flags = "r") => {
     tally.openFiles++;
+    if (isWatching && typeof path === "string" && !path.includes("node_modules")) noteRead(path);
     if (flags !== "r" && flags !== fs.constants.O_RDONLY) tally.touches++;
   });
   listen(fs, "closeSync", () => tally.openFiles--);
   for (const key of ["readSync", "readFileSync"])
     listen(fs, key, (file) => (file === 0 || file === "/dev/stdin") && noteTouch());
+  listen(fs, "readFileSync", (path) => {
+    if (isWatching && !/^\d+$|node_modules/.test(String(path))) noteRead(path as fs.PathLike);
+  });
   listen(process, "dlopen", (_module, path) => {
     addons.push(pathToFileURL(String(path)).href);
     tally.touches++;
@@ -94,7 +102,6 @@ export function interceptSynchronousEffects(): void {
 function maskStreams(): void {
   areStreamsMasked = true;
   for (const name of ["stdout", "stderr"] as const) {
-    addPlatformName(process[name], "process", name);
     intercept(
       process[name],
       "write",
@@ -119,6 +126,7 @@ export function watch(onIdle?: () => void): Tally {
       isWatching = false;
       resources.disable();
       unsettled.clear();
+      forgetReads();
       for (const listener of idleListeners) listener();
     });
     resources.enable();
@@ -129,5 +137,6 @@ export function watch(onIdle?: () => void): Tally {
 export function effectSince(before: Tally): Effect {
   if (tally.touches > before.touches || tally.openFiles !== before.openFiles) return "touches";
   if (tally.waits !== before.waits) return "waits";
+  if (tally.draws > before.draws) return "draws";
   return tally.ticks > before.ticks ? "defers" : "none";
 }

@@ -26,6 +26,8 @@ export interface Manner {
   readonly scopes: number;
   /** Whether functions are told apart. Code that a package generates differs from one time to the next. */
   readonly comparesCode?: boolean;
+  /** The one module whose named values are looked into. */
+  readonly home?: string;
 }
 
 export interface Difference {
@@ -42,7 +44,7 @@ const MOST_CLOSURES = 40;
 const DEEPEST = 12;
 /** These differ between threads, and mean nothing. */
 const PASSING = /^(_readableState|_writableState|stack|domain)$/;
-const OF_EVERY_FUNCTION = /^(name|length|prototype|arguments|caller)$/;
+const OF_EVERY_FUNCTION = /^(name|length|prototype)$/;
 const OF_EVERY_MODULE = / (module|require|__dirname|__filename|exports)$/;
 const BLANKS = new Map<object | null, [kind: string, make: () => object]>([
   [Object.prototype, ["{}", () => ({})]],
@@ -96,7 +98,8 @@ export function portray(root: object, manner: Manner, only?: Iterable<[string, u
     const kind = isCode && manner.comparesCode ? `function ${textOf(value).length}` : kindOf(value);
     const name = externalNameOf(value);
     const sketch: Sketch = { kind, name, prototype: kind === "instance" ? plainPrototypeOf(value) : undefined };
-    const isOpen = (!name || (isCode && isInScope && isPackage(name[0]))) && (isCode || typeof value === "object");
+    const isWithin = !name || (manner.home ? name[0] === manner.home : isCode && isInScope && isPackage(name[0]));
+    const isOpen = isWithin && (isCode || typeof value === "object");
     if (isOpen && !seen.has(value) && depth < DEEPEST) queue.push([value, sketch, depth]);
     seen.add(value);
     return sketch;
@@ -146,12 +149,15 @@ function hasGetter(holder: object, key: string): boolean {
   return false;
 }
 
-/** Where a worker's object is not as the portrait has it. What only the worker's has does not count. */
+/** Where a worker's object is not as the portrait has it. What only the worker's has counts only in a closure's map. */
 export function differences(portrait: Sketch, root: object): Difference[] {
   const found: Difference[] = [];
   const queue: [Sketch, object, string[]][] = [[portrait, root, []]];
   for (const [{ slots, scopes = 0 }, holder, path] of queue) {
     const parts = slots && partsOf(holder, scopes);
+    // A registry that the driver has emptied, or filled under other keys.
+    if (parts && types.isMap(holder) && path.some(isVariable) && [...parts.keys()].some((slot) => !slots.has(slot)))
+      found.push({ path: describePath(path), isLack: false, isInClosure: true });
     for (const [slot, part] of slots ?? []) {
       const value = parts?.get(slot);
       if (matches(part, value)) {

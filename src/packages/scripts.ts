@@ -11,6 +11,7 @@ export function loadScript(url: string, load: () => void): void {
   scripts.set(url, effectSince(before) === "touches");
 }
 
+export const isScript = (url: string): boolean => scripts.has(url);
 export const touchedOutside = (url: string): boolean => scripts.get(url) === true;
 
 /** Those that may have set up one of the modules. */

@@ -1,6 +1,9 @@
 // Finds a way from a package's exports to a class, function or symbol that it does not export.
+import Module from "node:module";
+import { types } from "node:util";
+import { classKinds } from "../values/anatomy.js";
 import type { Named } from "../values/encoding/format.js";
-import { isEmittersOwn, isObject } from "../values/properties.js";
+import { isEmittersOwn, isObject, ownValue } from "../values/properties.js";
 import { type ExternalName, externalNameOf, isPackage, packageModules, resolveExternal } from "./externals.js";
 import { ADDED_GLOBAL, PROTOTYPE, readSlot, slotsOf, symbolSlotsOf, variablesOf } from "./slots.js";
 
@@ -14,6 +17,10 @@ const madeForJob = new WeakSet<object>();
 export function keepOutOfSearch(value: object): void {
   madeForJob.add(value);
 }
+
+const isLoadersOwn = (value: object): boolean =>
+  !types.isProxy(value) &&
+  (value instanceof Module || ownValue(value, "extensions") === Reflect.get(Module, "_extensions"));
 
 /** How a value was first reached. */
 interface Link {
@@ -61,7 +68,9 @@ class Search {
 
   #reach(value: unknown, slot: string, parent: Link | undefined): void {
     if (!(isObject(value) || typeof value === "symbol") || this.#links.has(value)) return;
-    if (isObject(value) && madeForJob.has(value)) return;
+    // What a module has loaded, and in which order, differs between threads.
+    if (isObject(value) && (madeForJob.has(value) || isLoadersOwn(value))) return;
+    if (typeof value === "function" && classKinds.of(value) === "own") return;
     const [module] = externalNameOf(value) ?? [];
     if (module !== undefined && !isPackage(module)) return;
     this.#links.set(value, { slot, parent });

@@ -17,7 +17,7 @@ export const ADDED_GLOBAL = `${MARK}global `;
 
 const MOST_ITEMS = 5000;
 /** How compilers write `export { x } from`. It is safe to run. */
-const FORWARDING_GETTER = /^[^{=]*(\{\s*return|=>)\s*(?!this)[\w$.[\]]+;?\s*}?$/;
+const FORWARDING_GETTER = /^[^{=]*(\{\s*return|=>)\s*(?!this)(__importDefault\(\w+\))?[\w$.[\]]+;?\s*}?$/;
 
 /** Whether `slotsOf` leaves out the items, which are too many. */
 export function isLong(value: object): boolean {
@@ -35,7 +35,10 @@ export function slotsOf(value: object): Map<string, unknown> {
   if (isLong(value)) return slots.set(SIZE, types.isMap(value) ? sizeOf(value) : Reflect.get(value, "length"));
   if (ArrayBuffer.isView(value)) return slots.set(BYTES, bytesOf(value).toString("latin1"));
   const isExports = Object.hasOwn(value, "__esModule");
+  const isFunction = typeof value === "function";
   for (const key of Object.getOwnPropertyNames(value)) {
+    // To read these V8 walks the stack.
+    if (isFunction && (key === "caller" || key === "arguments")) continue;
     try {
       const descriptor = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
       if ("value" in descriptor) slots.set(key, descriptor.value);

@@ -64,6 +64,9 @@ function explainSyntax(error: Error & Partial<Explanation>): Explanation {
   };
 }
 
+/** V8 quotes the driver's copy of an expression, with the notes that are around it. */
+const NOTES_IN_MESSAGE = /\$rdd\(\.\.\.\)\.notes\.\w+(\(\.\.\.\))?/g;
+
 function explain(error: unknown): Explanation {
   if (error instanceof RddError) return error;
   if (error instanceof ValueError) return { summary: error.summary, fix: error.fix };
@@ -72,7 +75,7 @@ function explain(error: unknown): Explanation {
   if (errorCode(error) === "MODULE_NOT_FOUND") return explainRequire(error);
   if (errorCode(error) === "RDD_SYNTAX" || (error instanceof SyntaxError && siteAbove(error)))
     return explainSyntax(error);
-  return { summary: `${error.name}: ${error.message}` };
+  return { summary: `${error.name}: ${error.message.replace(NOTES_IN_MESSAGE, "(intermediate value)")}` };
 }
 
 /** The line itself, with a mark under the column. */

@@ -135,6 +135,11 @@ describe("what a package made can be captured", () => {
     const lib = await import(tool(MAKERS));
     const stamp = lib.stamp();
     expect(await inTasks(() => stamp.read())).toBe(stamp.at);
+    let key = "first";
+    const find = lib.index([1], () => key);
+    key = "second";
+    await inTasks(() => find("first"));
+    expect(takeWarnings()).toMatch(/`find`.*differs/);
     const lucky = lib.lucky();
     await inTasks(() => typeof lucky);
     expect(takeWarnings()).toMatch(/`lucky`.*tool made at .*made\.test\.ts:\d+.*differs.*perWorker/);
@@ -171,7 +176,7 @@ describe("what cannot be made again is refused by its path", () => {
     log.close();
     const count = lib.counter();
     await count.skip();
-    await expect(inTasks(() => count.next())).rejects.toThrow(/`count`.*differs.*is asynchronous.*perWorker/s);
+    await expect(inTasks(() => count.next())).rejects.toThrow(/`count`.*differs.*has asynchronous work.*perWorker/s);
     const bag = new lib.Bag();
     for (let i = 0; i < 6000; i++) bag.add(i);
     await expect(inTasks(() => bag.text)).rejects.toThrow(/`bag`.*made too often/);

@@ -103,6 +103,69 @@ describe("what the job did to a package holds in tasks", () => {
     expect(await inTasks(() => [options.min, program.opts().min, mine.rate, program.extra.rate])).toEqual([2, 2, 3, 3]);
   });
 
+  test("by way of forEach, bind, Reflect.apply or a pattern", async () => {
+    const lib = await import(tool(SCALER));
+    const scaled = () => inTasks((n) => lib.scale(n));
+    [2, 3].forEach(lib.set);
+    expect(await scaled()).toBe(6);
+    const setFour = lib.set.bind(null, 4);
+    setFour();
+    expect(await scaled()).toBe(8);
+    Reflect.apply(lib.set, null, [5]);
+    expect(await scaled()).toBe(10);
+    [lib.settings.by] = [6];
+    expect(await scaled()).toBe(12);
+  });
+
+  test("by a method of an instance, and by a deletion between actions", async () => {
+    const lib = await import(tool(`${SCALER} export class Tool { register(n) { by = n; } }`));
+    const instance = new lib.Tool();
+    instance.register(3);
+    lib.settings.deep.er.extra = 1;
+    const seen = () => inTasks((n) => [lib.scale(n), Object.keys(lib.settings.deep.er)]);
+    expect(await seen()).toEqual([6, ["still", "extra"]]);
+    delete lib.settings.deep.er.extra;
+    expect(await seen()).toEqual([6, ["still"]]);
+  });
+
+  test("through a namespace of CommonJS or of the job's own, and through decorators under a polyfill", async () => {
+    const { stdout, stderr } = await runJob(
+      `import "meta"; import * as lib2 from "tool"; import * as own from "./own";
+      lib2.set(3); own.add(1);
+      const column = (name) => (target, key) => { Reflect.defineNote(target, key, name); };
+      class Row { @column("user_name") name = ""; }
+      console.log(await sc.parallelize([2], 1).map((n) => [lib2.scale(n), Reflect.getNote(Row.prototype, "name")]).first());`,
+      ["--quiet"],
+      {
+        "tsconfig.json": '{ "compilerOptions": { "experimentalDecorators": true } }',
+        "own.ts": 'export { add } from "tool";',
+        "node_modules/tool/index.js":
+          "let k = 1, c = 0; Object.assign(exports, { set(n) { k = n; }, add(n) { c += n; }, scale: (n) => n * k + c });",
+        "node_modules/meta/index.js": `const all = new WeakMap();
+          Reflect.defineNote = (target, key, note) => { all.set(target, { [key]: note }); };
+          Reflect.getNote = (target, key) => all.get(target)?.[key];`,
+      },
+    );
+    expect(stdout + stderr).toBe("[ 7, 'user_name' ]\n");
+  });
+
+  test("packages run in the driver's order, whichever of the job's files imports them", async () => {
+    const { stdout, stderr } = await runJob(
+      `import "meta"; import "lang/de.js"; import { need } from "./own"; import lang from "lang";
+      console.log(await sc.parallelize([2], 1).map(() => [need(), lang.now(), config.rate]).first());`,
+      ["--quiet"],
+      {
+        "own.ts": 'import "lang/fr.js"; export { need } from "needy"; globalThis.config = { rate: 3 };',
+        "node_modules/meta/index.js": "Reflect.getNote = () => 1;",
+        "node_modules/needy/index.js": "const { getNote } = Reflect; exports.need = () => getNote();",
+        "node_modules/lang/index.js": "let config; exports.use = (to) => { config = to; }; exports.now = () => config;",
+        "node_modules/lang/de.js": 'require("./index.js").use("de");',
+        "node_modules/lang/fr.js": 'require("./index.js").use("fr");',
+      },
+    );
+    expect(stdout + stderr).toBe("[ 1, 'fr', 3 ]\n");
+  });
+
   test("what require gave, on the driver and in a callback", async () => {
     const path = fileURLToPath(
       tool("let k = 1; exports.set = (n) => { k = n; }; exports.scale = (n) => n * k;", "index.js"),
@@ -203,7 +266,7 @@ describe("where the set-up cannot be kept, the user is told", () => {
     const lib = await import(tool(LATE));
     await lib.load(3);
     await inTasks((n) => lib.scale(n));
-    expect(takeWarnings()).toMatch(/tool .*`by` differs.*setup\.test\.ts:\d+ is asynchronous.*perWorker/);
+    expect(takeWarnings()).toMatch(/tool .*`by` differs.*setup\.test\.ts:\d+ has asynchronous work.*perWorker/);
   });
 
   test("and perWorker does mend it", async () => {
@@ -227,6 +290,33 @@ describe("where the set-up cannot be kept, the user is told", () => {
     );
     expect([stdout, fs.readFileSync(join(cwd, "log"), "utf8")]).toEqual(["quiet [ 3, 6 ]\n", "x"]);
     expect(stderr).toMatch(/replaced `Math\.random`.*loud\.cjs touches something outside/s);
+  });
+
+  test("a function that a promise called, and a file that has changed", async () => {
+    const path = join(folderWith({ rate: "3" }), "rate");
+    const lent = await import(tool(SCALER));
+    await Promise.resolve(3).then(lent.set);
+    await inTasks((n) => lent.scale(n));
+    expect(takeWarnings()).toMatch(/`by` differs.*goes through other code/);
+    const lib = await import(
+      tool(`${SCALER} import fs from "node:fs"; export function load(path) { by = +fs.readFileSync(path); }`)
+    );
+    lib.load(path);
+    expect(await inTasks((n) => lib.scale(n))).toBe(6);
+    lib.set(1);
+    lib.load(path);
+    fs.writeFileSync(path, "4");
+    await inTasks((n) => lib.scale(n));
+    expect(takeWarnings()).toMatch(/`by` differs.*read a file that has changed/);
+  });
+
+  test("a CommonJS file that a callback uses, whose second run touches the outside or comes to other values", async () => {
+    const { stderr } = await runJob(
+      `import { tag } from "./run.cjs"; await sc.parallelize([1], 1).map((n) => tag(n)).collect();`,
+      ["--quiet"],
+      { "run.cjs": 'require("fs").appendFileSync("log", "x"); const id = Math.random(); exports.tag = (n) => id + n;' },
+    );
+    expect(stderr).toMatch(/uses run\.cjs, which touches something outside.*run\.cjs .*`tag\.id` differs/s);
   });
 
   test("an argument that cannot travel", async () => {

@@ -1,5 +1,12 @@
 // Puts notes around whatever in the driver's copy of a file may call or change a package: see `packages/notes.ts`.
-import type { AnyNode, CallExpression, MemberExpression, NewExpression, VariableDeclarator } from "acorn";
+import type {
+  AnyNode,
+  CallExpression,
+  MemberExpression,
+  NewExpression,
+  TaggedTemplateExpression,
+  VariableDeclarator,
+} from "acorn";
 import type { Action } from "../../packages/journal.js";
 import type { StepPlace } from "../../packages/notes.js";
 import { isDataGlobal, mayBeForeign } from "./foreign.js";
@@ -10,6 +17,26 @@ const NOTES = "$rdd().notes";
 const NOT_REPEATABLE = /\n|=>|\b(function|class|import)\b|\.bind\(|\) *\{/;
 
 const isSimple = ({ type }: AnyNode): boolean => type === "Identifier" || type === "ThisExpression";
+
+const CALLS_LATER = /^(then|finally|setTimeout|setImmediate|queueMicrotask|nextTick)$/;
+
+/** `a` or `a.b.c`. */
+function isPath(node: AnyNode): boolean {
+  return (
+    isSimple(node) || (node.type === "MemberExpression" && !node.computed && !node.optional && isPath(node.object))
+  );
+}
+
+/** The properties that a pattern assigns to. */
+function membersIn(pattern: AnyNode): MemberExpression[] {
+  const parts =
+    pattern.type === "ArrayPattern" ? pattern.elements : pattern.type === "ObjectPattern" ? pattern.properties : [];
+  return parts.flatMap((part) => {
+    const value = part?.type === "Property" ? part.value : part?.type === "RestElement" ? part.argument : part;
+    const target = value?.type === "AssignmentPattern" ? value.left : value;
+    return !target ? [] : target.type === "MemberExpression" ? [target] : membersIn(target);
+  });
+}
 
 export class StepFinder {
   readonly places: StepPlace[] = [];
@@ -25,6 +52,7 @@ export class StepFinder {
   visit(node: AnyNode, path: readonly AnyNode[]): void {
     if (node.type === "CallExpression" || node.type === "NewExpression") this.#call(node, path);
     else if (node.type === "MemberExpression") this.#read(node, path);
+    else if (node.type === "TaggedTemplateExpression") this.#template(node, path);
     else if (node.type === "VariableDeclarator") this.#destructuring(node);
     else if (node.type === "AssignmentExpression") this.#change(node, node.left, path);
     else if (node.type === "UpdateExpression" || (node.type === "UnaryExpression" && node.operator === "delete"))
@@ -76,7 +104,13 @@ export class StepFinder {
     if (key === undefined || key === '"bind"' || callee.type === "ChainExpression" || open < 0 || open >= node.end)
       return;
     const isReflection = /^(Object\.(assign|defineProp)|Reflect\.)/.test(this.#text(callee));
-    if (!isReflection && !mayBeForeign(subject, tree)) return;
+    const [first] = node.arguments;
+    const isLending = first !== undefined && isPath(first) && mayBeForeign(first, tree);
+    if (isLending && CALLS_LATER.test(this.#text(member?.property ?? callee)) && !isUsed(node, path)) {
+      tree.wrap(first, `${NOTES}.lent(${this.#place(first, "call", false)}, `, ")", "driver");
+      return;
+    }
+    if (!isReflection && !(isLending && key === '"forEach"') && !mayBeForeign(subject, tree)) return;
     if (isOptional(node) && !(isSimple(subject) && path.at(-1)?.type === "ChainExpression")) return;
     const isNamed = member && !member.computed && !isSimple(subject);
     const method: StepPlace["method"] = isNamed ? [JSON.parse(key), this.#describe(callee)] : undefined;
@@ -84,6 +118,12 @@ export class StepFinder {
     tree.wrap(node, `(${NOTES}.end(${place}, `, "))", "driver");
     const before = `...${NOTES}.begin(${place}, ${this.#again(subject, place)}, ${key}, [`;
     tree.wrap({ start: open + 1, end: node.end - 1 }, before, "])", "driver");
+  }
+
+  #template(node: TaggedTemplateExpression, path: readonly AnyNode[]): void {
+    if (isUsed(node, path) || !isPath(node.tag) || !mayBeForeign(node.tag, this.#tree)) return;
+    const place = this.#place(node, "call", false);
+    this.#tree.wrap(node, `(${NOTES}.lent(${place}, ${this.#text(node.tag)}), `, ")", "driver");
   }
 
   /** An expression as V8's messages show it. */
@@ -129,6 +169,12 @@ export class StepFinder {
 
   #change(node: AnyNode, target: AnyNode, path: readonly AnyNode[]): void {
     const tree = this.#tree;
+    for (const member of membersIn(target)) {
+      const key = this.#keyOf(member);
+      if (key === undefined || !mayBeForeign(member.object, tree)) continue;
+      const place = this.#place(node, "set", false);
+      tree.wrap(member.object, `${NOTES}.target(${place}, ${key}, (`, "))", "driver");
+    }
     if (target.type !== "MemberExpression") return;
     const key = this.#keyOf(target);
     if (key === undefined || !mayBeForeign(target.object, tree)) return;
