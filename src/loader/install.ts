@@ -4,8 +4,8 @@ import { noteEnvironment } from "../packages/environment.js";
 import { watchGlobals } from "../packages/globals.js";
 import { interceptSynchronousEffects } from "../packages/outside.js";
 import { entryUrl } from "../paths.js";
-import { REGISTRY_KEY } from "./module-info.js";
-import { registerModule } from "./registry.js";
+import { IMPORTS_KEY, REGISTRY_KEY } from "./module-info.js";
+import { noteImportsAbove, registerModule } from "./registry.js";
 import { installRequire } from "./require.js";
 import { showWrittenText } from "./written-text.js";
 
@@ -17,6 +17,7 @@ export function isLoaderInstalled(): boolean {
 export async function installLoader(): Promise<void> {
   if (isLoaderInstalled()) return;
   Object.defineProperty(globalThis, REGISTRY_KEY, { value: registerModule });
+  Object.defineProperty(globalThis, IMPORTS_KEY, { value: noteImportsAbove });
   interceptSynchronousEffects();
   showWrittenText();
   watchGlobals();

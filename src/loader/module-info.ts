@@ -82,6 +82,7 @@ export const PSEUDO = { self: "this", args: "arguments", owner: "$rddOwner", met
 
 /** The global through which compiled files reach the registry. */
 export const REGISTRY_KEY = "rddjs.registry";
+export const IMPORTS_KEY = "rddjs.imports";
 
 /** The global through which a compiled file gets its `module` and its `require`. */
 export const COMMONJS_KEY = "rddjs.commonjs";

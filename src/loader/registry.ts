@@ -4,7 +4,6 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
 import { addGlobals, addModule, LIBRARY, packageModules, threadsOwn } from "../packages/externals.js";
 import { asWord } from "../packages/globals.js";
-import { orderImports } from "../packages/import-order.js";
 import { noteBound } from "../packages/journal.js";
 import { Notes } from "../packages/notes.js";
 import { attributeGlobals } from "../packages/polyfills.js";
@@ -13,10 +12,11 @@ import type { AnyFunction } from "../values/encoding/format.js";
 import { type ModuleInfo, methodMarker } from "./module-info.js";
 import { type CaptureReader, isOwnFunction, type SourceFile, Stamp, stampMembers, unstampedMembers } from "./origin.js";
 import { type Evaluator, openPrivates } from "./privates.js";
-import { isUserFile } from "./resolve.js";
+import { isUserFile, onBehalfOf } from "./resolve.js";
 import { siteOf } from "./site-of.js";
 import { nativeToString } from "./written-text.js";
 
+type Imports = readonly [specifier: string, namespace: object][];
 type Importer = (specifier: string, options?: unknown) => Promise<object>;
 
 const userFiles = new Set<string>();
@@ -35,9 +35,9 @@ export function mayHaveMade({ description = "" }: symbol): boolean {
   return loadedFiles.some(({ info: { code } }) => /\bSymbol\(/.test(code) && code.includes(description));
 }
 
-/** Whether the job's own code may have put something under this key of a global. */
+/** Whether the job's own code may have put something in the global object under this key. */
 function mayHaveAssigned(key: string): boolean {
-  const assignment = new RegExp(`\\.${asWord(key).source}\\s*(\\?\\?|\\|\\|)?=[^=]`);
+  const assignment = new RegExp(`\\bglobal(This)?\\)?\\.${asWord(key).source}\\s*(\\?\\?|\\|\\|)?=[^=]`);
   return loadedFiles.some(({ info: { code } }) => assignment.test(code));
 }
 
@@ -104,22 +104,8 @@ class LoadedFile implements SourceFile {
     return namespace;
   }
 
-  noteImports(imports: readonly [specifier: string, namespace: object][]): void {
-    const modules: string[] = [];
-    const packages: string[] = [];
-    const added: string[] = [];
-    for (const [specifier, namespace] of imports) {
-      const module = specifier === LIBRARY || isBuiltin(specifier) ? specifier : this.#meta.resolve(specifier);
-      const isNew = !packageModules.has(module);
-      modules.push(module);
-      if (isOwnFile(module)) ownNamespaces.set(module, namespace);
-      else if (notePackage(module, namespace, this.info.effectImports.includes(specifier))) {
-        packages.push(module);
-        if (isNew) added.push(module);
-      }
-    }
-    orderImports(this.url, modules, added);
-    if (packages.length > 0) attributeGlobals(packages, isOwnFunction, mayHaveAssigned);
+  noteImports(imports: Imports): void {
+    noteImports(imports, this.info.effectImports, (specifier) => this.#meta.resolve(specifier));
   }
 
   loaded(specifier: string): { url: string; ownNamespace?: object } | undefined {
@@ -137,6 +123,21 @@ class LoadedFile implements SourceFile {
     }
     return undefined;
   }
+}
+
+function noteImports(imports: Imports, effectImports: readonly string[], resolve: (specifier: string) => string): void {
+  const packages: string[] = [];
+  for (const [specifier, namespace] of imports) {
+    const module = specifier === LIBRARY || isBuiltin(specifier) ? specifier : resolve(specifier);
+    if (isOwnFile(module)) ownNamespaces.set(module, namespace);
+    else if (notePackage(module, namespace, effectImports.includes(specifier))) packages.push(module);
+  }
+  if (packages.length > 0) attributeGlobals(packages, isOwnFunction, mayHaveAssigned);
+}
+
+/** See `compile/imports-above.ts`. */
+export function noteImportsAbove(url: string, imports: Imports, effectImports: readonly string[]): void {
+  noteImports(imports, effectImports, (specifier) => import.meta.resolve(onBehalfOf(url, specifier)));
 }
 
 /** Gives whether it is a package, rather than data or a part of Node. */
@@ -170,12 +171,7 @@ function isEntry(url: string): boolean {
   }
 }
 
-export function registerModule(
-  meta: ImportMeta,
-  importer: Importer,
-  imports: [string, object][],
-  info: string,
-): LoadedFile {
+export function registerModule(meta: ImportMeta, importer: Importer, imports: Imports, info: string): LoadedFile {
   const file = new LoadedFile(meta, importer, JSON.parse(info));
   userFiles.add(meta.url);
   loadedFiles.push(file);

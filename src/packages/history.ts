@@ -1,9 +1,10 @@
 // Chooses the steps that a worker repeats, to set up a package or to make a value again.
-import { isPackage, packageModules } from "./externals.js";
+import { externalNameOf, isPackage, packageModules } from "./externals.js";
 import { hasChanged } from "./file-reads.js";
 import { type Step, type StepSource, type Trace, traceOfPackage } from "./journal.js";
 import { extendsPackage, packageName, packageOf, uses } from "./kinship.js";
 import { scriptsUsing, touchedOutside } from "./scripts.js";
+import { ADDED_GLOBAL } from "./slots.js";
 
 /** A step that is not repeated, and may have mattered. */
 export interface Doubt {
@@ -98,6 +99,9 @@ export function isOvertaken(maker: Step): boolean {
   return isPackage(maker.module) && traceOfPackage(maker.module)?.steps.some(isLater) === true;
 }
 
+/** Such a step may act on any package, as `Reflect.decorate` does. */
+const isOnPolyfill = ({ subject }: Step): boolean => externalNameOf(subject)?.[1]?.startsWith(ADDED_GLOBAL) === true;
+
 /** The modules that the job imported and that bear on those that are `reached`, in the order of their imports. */
 export function relatedModules(reached: Iterable<string>): string[] {
   const related = new Set([...reached].filter((module) => packageModules.has(module)));
@@ -109,6 +113,7 @@ export function relatedModules(reached: Iterable<string>): string[] {
       const isRelated =
         packageOf(module) === packageOf(host) ||
         packageModules.get(host)?.forwards.has(module) ||
+        traceOfPackage(module)?.steps.some(isOnPolyfill) ||
         (isForEffect ? globals.length > 0 || uses(module, host) : (isSetUp || hands) && extendsPackage(module, host)) ||
         uses(host, module);
       if (isRelated) related.add(module);

@@ -16,15 +16,13 @@ export function attributeGlobals(
   const forEffect = modules.filter((module) => packageModules.get(module)?.isForEffect);
   acceptReplacements((value) => !isObject(value) || !(isOwn(value) || makerOf(value)));
   for (const path of addedGlobals()) {
+    if (seen.has(path)) continue;
+    seen.add(path);
     const [holder, key] = splitGlobal(path);
     const value = ownValue(holder, key);
-    const isCode = holdsCode(value, isOwn);
-    // A polyfill shows first to the job's files that are imported below it, and only then to its own importer.
-    const isSettled = seen.has(path) && !isCode;
-    seen.add(path);
-    if (isSettled || (isObject(value) && (isOwn(value) || makerOf(value))) || mayHaveAssigned(key)) continue;
+    if ((isObject(value) && (isOwn(value) || makerOf(value))) || mayHaveAssigned(key)) continue;
     const naming = modules.filter((module) => mentions(module, asWord(key)));
-    const sources = naming.length > 0 ? naming : isCode ? forEffect : [];
+    const sources = naming.length > 0 ? naming : holdsCode(value, isOwn) ? forEffect : [];
     for (const module of sources) addGlobalOf(module, path);
   }
 }

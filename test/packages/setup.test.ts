@@ -130,15 +130,15 @@ describe("what the job did to a package holds in tasks", () => {
 
   test("through a namespace of CommonJS or of the job's own, and through decorators under a polyfill", async () => {
     const { stdout, stderr } = await runJob(
-      `import "meta"; import * as lib2 from "tool"; import * as own from "./own";
+      `import "meta"; import * as lib2 from "tool"; import * as own from "./own"; import { Row } from "./row";
       lib2.set(3); own.add(1);
-      const column = (name) => (target, key) => { Reflect.defineNote(target, key, name); };
-      class Row { @column("user_name") name = ""; }
       console.log(await sc.parallelize([2], 1).map((n) => [lib2.scale(n), Reflect.getNote(Row.prototype, "name")]).first());`,
       ["--quiet"],
       {
         "tsconfig.json": '{ "compilerOptions": { "experimentalDecorators": true } }',
         "own.ts": 'export { add } from "tool";',
+        "row.ts": `const column = (name) => (target, key) => { Reflect.defineNote(target, key, name); };
+          export class Row { @column("user_name") name = ""; }`,
         "node_modules/tool/index.js":
           "let k = 1, c = 0; Object.assign(exports, { set(n) { k = n; }, add(n) { c += n; }, scale: (n) => n * k + c });",
         "node_modules/meta/index.js": `const all = new WeakMap();
@@ -148,6 +148,27 @@ describe("what the job did to a package holds in tasks", () => {
     );
     expect(stdout + stderr).toBe("[ 7, 'user_name' ]\n");
   });
+
+  test.each(['import "meta";', 'import * as meta from "meta"; String(typeof meta);', 'import "./meta.cjs";'])(
+    "a polyfill that sets up another package for a file below %s",
+    async (polyfill) => {
+      const { stdout, stderr } = await runJob(
+        `${polyfill} import { Row } from "./row"; import { isMarked } from "marks";
+        console.log(await sc.parallelize([2], 1).map(() => isMarked(Row)).first());`,
+        ["--quiet"],
+        {
+          "tsconfig.json": '{ "compilerOptions": { "experimentalDecorators": true } }',
+          "meta.cjs": 'require("meta");',
+          "row.ts": 'import { marked } from "marks"; @marked() export class Row {}',
+          "node_modules/meta/index.js":
+            "Reflect.decorate = (all, type) => { for (const one of all) one(type); return type; };",
+          "node_modules/marks/index.js":
+            "const all = new WeakSet(); exports.marked = () => (type) => { all.add(type); }; exports.isMarked = (type) => all.has(type);",
+        },
+      );
+      expect(stdout + stderr).toBe("true\n");
+    },
+  );
 
   test("packages run in the driver's order, whichever of the job's files imports them", async () => {
     const { stdout, stderr } = await runJob(

@@ -5,6 +5,7 @@ import { type Edit, type ModuleInfo, REGISTRY_KEY } from "../module-info.js";
 import { type Analysis, analyse } from "./analyse.js";
 import { withCommonJs } from "./commonjs.js";
 import { editImports } from "./imports.js";
+import { announceImportsAbove } from "./imports-above.js";
 import { type Dialect, isBeyondOxc, lowerSyntax, type PlainCode, stripTypes } from "./strip-types.js";
 
 function analyseFile(source: string, path: string, dialect: Dialect): Analysis {
@@ -23,7 +24,9 @@ function analyseFile(source: string, path: string, dialect: Dialect): Analysis {
 export function compileModule(source: string, url: string, dialect: Dialect = {}): string {
   const path = url.startsWith("file:") ? fileURLToPath(url) : url;
   const { tree, info } = analyseFile(source, path, dialect);
-  const imports = editImports(tree, info, path, dialect).map((specifier) => JSON.stringify(specifier));
+  const needed = editImports(tree, info, path, dialect);
+  announceImportsAbove(tree, url, needed, info.effectImports);
+  const imports = needed.map(({ specifier }) => JSON.stringify(specifier));
   const edits = sortEdits(tree.edits.filter(({ when }) => when === "driver"));
   const map = { version: 3, sources: [url], names: [], mappings: shiftMappings(info, edits) };
   // A function declaration and a `var`, so that they work even when an import cycle calls into this file early.

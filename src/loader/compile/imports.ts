@@ -181,13 +181,20 @@ function memberOf({ node, parent }: Use): string | undefined {
   return isNamed && parent.property.type === "Identifier" ? parent.property.name : undefined;
 }
 
-/** Makes the edits, and gives the specifiers of the modules of which the registry must hear. */
-export function editImports(tree: Tree, plain: PlainCode, path: string, dialect: Dialect): string[] {
+export interface Import {
+  readonly specifier: string;
+  /** Where its statement starts. */
+  readonly start: number;
+}
+
+/** Makes the edits, and gives the modules of which the registry must hear. */
+export function editImports(tree: Tree, plain: PlainCode, path: string, dialect: Dialect): Import[] {
   const editor = new ImportEditor(tree, plain, path, dialect);
   editor.guardMetadata();
   return tree.program.body.flatMap((statement) => {
     if (!("source" in statement) || !statement.source) return [];
     const isNeeded = statement.type === "ExportAllDeclaration" || editor.edit(statement, statement.source);
-    return isNeeded && !statement.attributes?.length ? [String(statement.source.value)] : [];
+    const found = { specifier: String(statement.source.value), start: statement.start };
+    return isNeeded && !statement.attributes?.length ? [found] : [];
   });
 }

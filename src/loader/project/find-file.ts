@@ -1,5 +1,5 @@
 // The files that TypeScript would find for a specifier, where Node finds none.
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { foldersUpFrom, isFile, manifestIn } from "./folders.js";
@@ -55,6 +55,13 @@ export function findAlias(specifier: string, importer: string): string | undefin
 export function findOwn(specifier: string, importer: string): string | undefined {
   if (!isRelative(specifier) && !isAbsolute(specifier)) return findAlias(specifier, importer);
   return completePath(resolve(dirname(importer), specifier) + (namesFolder(specifier) ? sep : ""));
+}
+
+/** Whether an import may lead to a file of the user's, also by a `#` name or a workspace's link. */
+export function mayBeOwn(specifier: string, importer: string): boolean {
+  if (specifier.startsWith("#") || findOwn(specifier, importer)) return true;
+  const folder = packageFolder(specifier, importer);
+  return folder !== undefined && !realpathSync(folder).split(sep).includes("node_modules");
 }
 
 /** The installed package that a specifier names, by the path that leads to it. */

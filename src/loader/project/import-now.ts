@@ -5,7 +5,7 @@ import { errorCode, JobError } from "../../errors.js";
 import { Tree } from "../compile/tree.js";
 import { applyEdits } from "../edits.js";
 import type { Edit } from "../module-info.js";
-import { onBehalfOf, splitWanted } from "../resolve.js";
+import { carriedCode, onBehalfOf, splitWanted } from "../resolve.js";
 import { displayPath } from "../sites.js";
 import { isFile } from "./folders.js";
 import { dialectOf } from "./module-kind.js";
@@ -39,21 +39,31 @@ function loadWithoutHooks(url: string): void {
   if (source === undefined) return void evaluateStub(`import ${JSON.stringify(url)};`);
   begun.add(url);
   try {
-    const resolve = (specifier: string): string => import.meta.resolve(onBehalfOf(url, specifier));
-    const edits = new Tree(source).program.body.flatMap((node): Edit[] => {
-      if (!("source" in node) || !node.source) return [];
-      const request = String(node.source.value);
-      const [specifier, wanted] = splitWanted(request);
-      if (!wanted?.areTypes || canLoad(() => resolve(specifier))) loadWithoutHooks(resolve(specifier));
-      return [{ start: node.source.start, end: node.end, text: `${JSON.stringify(resolve(request))};` }];
-    });
-    evaluate(applyEdits(source, 0, source.length, edits), fileURLToPath(url));
+    evaluate(link(source, url), fileURLToPath(url));
   } catch (error) {
     // Node 20.19 says so of a module that waits its turn, which an import can still run.
     if (errorCode(error) === "ERR_REQUIRE_CYCLE_MODULE") return void evaluateStub(`import ${JSON.stringify(url)};`);
     begun.delete(url);
     throw error;
   }
+}
+
+/** Runs the imports of a file, and gives its source with their URLs. */
+function link(source: string, url: string): string {
+  const resolve = (specifier: string): string => import.meta.resolve(onBehalfOf(url, specifier));
+  const edits = new Tree(source).program.body.flatMap((node): Edit[] => {
+    if (!("source" in node) || !node.source) return [];
+    const request = String(node.source.value);
+    const carried = carriedCode(request);
+    if (carried !== undefined) {
+      evaluateStub(link(carried, url));
+      return [{ start: node.start, end: node.end, text: " ".repeat(node.end - node.start) }];
+    }
+    const [specifier, wanted] = splitWanted(request);
+    if (!wanted?.areTypes || canLoad(() => resolve(specifier))) loadWithoutHooks(resolve(specifier));
+    return [{ start: node.source.start, end: node.end, text: `${JSON.stringify(resolve(request))};` }];
+  });
+  return applyEdits(source, 0, source.length, edits);
 }
 
 function canLoad(resolve: () => string): boolean {
