@@ -6,30 +6,4 @@ import { addModule, LIBRARY } from "./packages/externals.js";
 addModule(LIBRARY, library);
 noteEnvironment();
 
-export {
-  CassandraInputFormat,
-  type CassandraOptions,
-  CassandraOutputFormat,
-  type CassandraReadOptions,
-  type CassandraRow,
-  type CassandraWriteOptions,
-} from "./io/stores/cassandra/formats.js";
-export {
-  HBaseInputFormat,
-  type HBaseOptions,
-  HBaseOutputFormat,
-  type HBasePut,
-  type HBaseReadOptions,
-  type HBaseRow,
-  type HBaseValue,
-  type HBaseWriteOptions,
-} from "./io/stores/hbase/formats.js";
-export type {
-  InputFormat,
-  OutputFormat,
-  RecordWriter,
-  SplitContext,
-  StoreContext,
-  StoreTaskContext,
-} from "./io/stores/store.js";
 export * from "./library.js";

@@ -1,4 +1,4 @@
-// All that "rddjs" exports.
+// All that "rddjs" exports. Workers look our classes up here, so the entry point adds no export of its own.
 export { InputError, InternalError, JobError, RddError, type Site, UsageError } from "./errors.js";
 export type { Compression } from "./io/codecs/registry.js";
 export type { CsvOptions } from "./io/formats/csv/options.js";
@@ -12,6 +12,32 @@ export type { ParquetWriteOptions } from "./io/formats/parquet/writer.js";
 export type { SequenceWriteOptions } from "./io/formats/sequence/writer.js";
 export type { TextOptions } from "./io/formats/text/reader.js";
 export type { InputPath } from "./io/list-inputs.js";
+export {
+  CassandraInputFormat,
+  type CassandraOptions,
+  CassandraOutputFormat,
+  type CassandraReadOptions,
+  type CassandraRow,
+  type CassandraWriteOptions,
+} from "./io/stores/cassandra/formats.js";
+export {
+  HBaseInputFormat,
+  type HBaseOptions,
+  HBaseOutputFormat,
+  type HBasePut,
+  type HBaseReadOptions,
+  type HBaseRow,
+  type HBaseValue,
+  type HBaseWriteOptions,
+} from "./io/stores/hbase/formats.js";
+export type {
+  InputFormat,
+  OutputFormat,
+  RecordWriter,
+  SplitContext,
+  StoreContext,
+  StoreTaskContext,
+} from "./io/stores/store.js";
 export type { Partition, Partitioner } from "./lineage/node.js";
 export type { PairRDD, RDDOf, Records } from "./rdd/api/types.js";
 export type { HadoopConfiguration } from "./rdd/context-base.js";

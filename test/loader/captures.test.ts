@@ -6,7 +6,7 @@ import { threadId } from "node:worker_threads";
 import { perWorker } from "rddjs";
 import { describe, expect, test } from "vitest";
 import { parse, Scalar } from "yaml";
-import { sharedContext } from "../support.js";
+import { runJob, sharedContext } from "../support.js";
 
 const sc = sharedContext();
 /** What `f` gives in a task. */
@@ -197,6 +197,23 @@ describe("values", () => {
 });
 
 describe("classes", () => {
+  test("every export of rddjs is the worker's own, and so is the class of a store's format", async () => {
+    const { stdout, stderr } = await runJob(`
+      const types = Object.entries(lib).filter(([name]) => name !== "SparkContext");
+      const formats = [
+        new lib.HBaseInputFormat("t"), new lib.HBaseOutputFormat("t"),
+        new lib.CassandraInputFormat("k", "t"), new lib.CassandraOutputFormat("k", "t"),
+      ];
+      console.log(JSON.stringify(await sc.parallelize([1], 1).mapAsync(async () => {
+        const own = await import("rddjs");
+        return [
+          types.filter(([name, type]) => own[name] !== type).map(([name]) => name),
+          formats.map((format) => format instanceof own[format.constructor.name] && format.table),
+        ];
+      }).first()));`);
+    expect({ stdout, stderr }).toEqual({ stdout: '[[],["t","t","t","t"]]\n', stderr: "" });
+  });
+
   test("inheritance, parameter properties, and static state that is not initialised again", async () => {
     let initialised = 0;
     class Shape {
