@@ -226,6 +226,18 @@ describe("the command", () => {
     expect(stdout + stderr).toBe("€1.3 1,26 EUR north 9\n");
   });
 
+  test("a polyfill that is imported above a file is shipped, and runs before that file's packages", async () => {
+    const files = {
+      "own.ts": 'export { need } from "needy";',
+      "node_modules/meta/index.js": "Reflect.getNote = () => 7;",
+      "node_modules/needy/index.js": "const { getNote } = Reflect; exports.need = () => getNote();",
+    };
+    const body = `import "meta"; import { need } from "./own";
+      console.log(await sc.range(0, 1, 1, 1).map(() => need()).first());`;
+    const { stdout, stderr } = await (await startJobOn("spark", body, ["--quiet"], files)).ended;
+    expect(stdout + stderr).toBe("7\n");
+  });
+
   test("Ctrl-C ends the application, and Node dies with its executor", async () => {
     const file = join(folderWith(), "pids");
     const { child, ended } = await startJobOn("spark", endlessJob(file));
