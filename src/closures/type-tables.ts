@@ -98,7 +98,7 @@ export function typeTable(side: Side): TypeTable {
       }
       if (typeof named !== "object" || !instance) {
         const what = typeof named === "symbol" ? "a symbol that was made in a task" : "a function";
-        throw instance ? new UnnamedError(withArticle((named as AnyFunction).name)) : new UnnamedError(what);
+        throw new UnnamedError(instance ? withArticle((named as AnyFunction).name) : what);
       }
       side.warn(
         "A record that is stored or sent loses what it inherits from an object that is no class's prototype. " +

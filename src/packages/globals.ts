@@ -41,13 +41,10 @@ let accepted: [path: string, holder: object, key: string, value: unknown][] = []
 export function watchGlobals(): void {
   accepted = standard.flatMap(({ path, keys }) => {
     const holder = globalAt(path);
-    const functions = [...keys].filter((key) => typeof ownValue(holder, key) === "function");
-    return functions.map((key): (typeof accepted)[number] => [
-      path ? `${path}.${key}` : key,
-      holder,
-      key,
-      ownValue(holder, key),
-    ]);
+    return [...keys].flatMap((key): typeof accepted => {
+      const value = ownValue(holder, key);
+      return typeof value === "function" ? [[path ? `${path}.${key}` : key, holder, key, value]] : [];
+    });
   });
 }
 

@@ -67,9 +67,11 @@ export function ownValue(holder: object, key: PropertyKey): unknown {
   return Object.getOwnPropertyDescriptor(holder, key)?.value;
 }
 
+const EMITTER = new EventEmitter();
+
 /** Node puts these on each `EventEmitter`, with values that hardly ever change. */
 export function isEmittersOwn(key: Key): boolean {
-  return typeof key === "symbol" && Object.hasOwn(new EventEmitter(), key);
+  return typeof key === "symbol" && Object.hasOwn(EMITTER, key);
 }
 
 export function isObject(value: unknown): value is object {
