@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { startSparePools } from "../backend/local/pools.js";
 import { UsageError } from "../errors.js";
 import { installLoader } from "../loader/install.js";
+import { SUFFIXES } from "../loader/resolve.js";
 import { launch } from "../scheduler/launch.js";
 import { setting } from "../settings/settings.js";
 import { loadSettings, type SettingOptions } from "./settings.js";
@@ -12,7 +13,7 @@ import { startWatchers, type WatchOptions } from "./watchers.js";
 
 export type RunOptions = SettingOptions & WatchOptions;
 
-const JOB_SUFFIXES = [".ts", ".mts", ".js", ".mjs", ".tsx", ".jsx", ".cts", ".cjs"];
+const JOB_SUFFIXES = SUFFIXES.flat();
 
 function findJob(job: string): string {
   const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() === true;

@@ -1,4 +1,3 @@
-import { realpathSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
@@ -12,7 +11,7 @@ import type { AnyFunction } from "../values/encoding/format.js";
 import { type ModuleInfo, methodMarker } from "./module-info.js";
 import { type CaptureReader, isOwnFunction, type SourceFile, Stamp, stampMembers, unstampedMembers } from "./origin.js";
 import { type Evaluator, openPrivates } from "./privates.js";
-import { isUserFile, onBehalfOf } from "./resolve.js";
+import { isEntry, isProvided, isUserFile, onBehalfOf } from "./resolve.js";
 import { siteOf } from "./site-of.js";
 import { nativeToString } from "./written-text.js";
 
@@ -128,7 +127,7 @@ class LoadedFile implements SourceFile {
 function noteImports(imports: Imports, effectImports: readonly string[], resolve: (specifier: string) => string): void {
   const packages: string[] = [];
   for (const [specifier, namespace] of imports) {
-    const module = specifier === LIBRARY || isBuiltin(specifier) ? specifier : resolve(specifier);
+    const module = isProvided(specifier) ? specifier : resolve(specifier);
     if (isOwnFile(module)) ownNamespaces.set(module, namespace);
     else if (notePackage(module, namespace, effectImports.includes(specifier))) packages.push(module);
   }
@@ -161,14 +160,6 @@ function isOwnFile(url: string): boolean {
   if (userFiles.has(url)) return true;
   if (!isUserFile(url) || url.endsWith(".json")) return false;
   return !Object.prototype.propertyIsEnumerable.call(createRequire(import.meta.url).cache, fileURLToPath(url));
-}
-
-function isEntry(url: string): boolean {
-  try {
-    return pathToFileURL(realpathSync(process.argv[1])).href === url;
-  } catch {
-    return false;
-  }
 }
 
 export function registerModule(meta: ImportMeta, importer: Importer, imports: Imports, info: string): LoadedFile {

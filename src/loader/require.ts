@@ -1,12 +1,11 @@
 // Teaches `require` what the hooks teach `import`. The work is in an entry point that most jobs never load.
-import { realpathSync } from "node:fs";
 import Module, { createRequire, isBuiltin } from "node:module";
 import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { loadScript } from "../packages/scripts.js";
 import { entryUrl } from "../paths.js";
 import { COMMONJS_KEY } from "./module-info.js";
-import { isUserFile } from "./resolve.js";
+import { isEntry, isUserFile } from "./resolve.js";
 
 /** What `project/resolve-require.ts` exports. */
 interface Requirer {
@@ -31,17 +30,9 @@ function cache(path: string, module: object): void {
   Object.defineProperty(load.cache, path, { get: () => module, set, enumerable: false, configurable: true });
 }
 
-function isJob(path: string): boolean {
-  try {
-    return realpathSync(process.argv[1]) === path;
-  } catch {
-    return false;
-  }
-}
-
 /** `module` is a plain object, so that a callback can capture it. It is cached at once, as a cycle of `require` needs. */
 function commonJsOf(filename: string, hasExports: boolean): { module: object; require: NodeJS.Require } {
-  const isMain = isJob(filename);
+  const isMain = isEntry(pathToFileURL(filename).href);
   const parent = isMain ? null : { filename: process.argv[1] };
   const module = { id: isMain ? "." : filename, filename, path: dirname(filename), parent, exports: {}, loaded: true };
   if (hasExports) cache(filename, module);

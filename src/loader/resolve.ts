@@ -1,3 +1,6 @@
+import { realpathSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { pathToFileURL } from "node:url";
 import type { Site } from "../errors.js";
 import { DIST_URL } from "../paths.js";
 
@@ -55,11 +58,30 @@ export function withoutWanted(message: string): string {
   return message.replace(new RegExp(`\\${WANTS}[\\w-]*`, "g"), "");
 }
 
+/** Of the files that the loader runs. A folder's index of the first group comes before a file of the second. */
+export const SUFFIXES = [
+  [".ts", ".mts", ".js", ".mjs"],
+  [".tsx", ".jsx", ".cts", ".cjs"],
+];
+
+/** Whether it is TypeScript or JSX, which Node cannot run as it is. */
+export const isTyped = (path: string): boolean => /\.([cm]?ts|[jt]sx)$/.test(path);
+
+/** Whether it names rddjs or a module of Node, which no project can stand in for. */
+export const isProvided = (specifier: string): boolean => specifier === "rddjs" || isBuiltin(specifier);
+
+/** Whether the file is the one that the process was started with. */
+export function isEntry(url: string): boolean {
+  try {
+    return pathToFileURL(realpathSync(process.argv[1])).href === url;
+  } catch {
+    return false;
+  }
+}
+
 /** Whether the file is the user's own: TypeScript and JSX anywhere, and JavaScript or JSON outside packages. */
 export function isUserFile(url: string): boolean {
   if (!url.startsWith("file:") || url.startsWith(DIST_URL)) return false;
   const { pathname } = new URL(url);
-  return (
-    /\.([cm]?ts|[jt]sx)$/.test(pathname) || (/\.([cm]?js|json)$/.test(pathname) && !pathname.includes("/node_modules/"))
-  );
+  return isTyped(pathname) || (/\.([cm]?js|json)$/.test(pathname) && !pathname.includes("/node_modules/"));
 }

@@ -10,9 +10,10 @@ import type { Bundle } from "../../closures/bundle.js";
 import { errorMessage, JobError } from "../../errors.js";
 import { stripTypes } from "../../loader/compile/strip-types.js";
 import { findOwn } from "../../loader/project/find-file.js";
-import { foldersUpFrom, projectOf } from "../../loader/project/folders.js";
+import { packageFolder, projectOf } from "../../loader/project/folders.js";
 import type { Tsconfig } from "../../loader/project/read-tsconfig.js";
 import { compilerOptionsOf, tsconfigsOf, workingTsconfig } from "../../loader/project/tsconfig.js";
+import { isTyped, SUFFIXES } from "../../loader/resolve.js";
 import { displayPath } from "../../loader/sites.js";
 import { readSource } from "../../loader/source.js";
 import { DIST_URL } from "../../paths.js";
@@ -21,8 +22,6 @@ const RUNTIME = resolve(fileURLToPath(DIST_URL), "..");
 const NEVER_LOADED = /\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$/;
 /** How a callback's `import()` or `require()` looks in a bundle. */
 const DYNAMIC_IMPORT = /\$rdd\(\)\.import\b|(?<![\w$.])require\(/;
-const TYPED = /\.([cm]?ts|[jt]sx)$/;
-const PACKAGE_NAME = /^(@[^/]+\/)?[^./][^/]*/;
 
 /** The user's files that `entry` reaches, by their paths from the root. */
 function importGraph(entry: string): Metafile["inputs"] {
@@ -37,7 +36,7 @@ function importGraph(entry: string): Metafile["inputs"] {
       packages: "external",
       platform: "node",
       format: "esm",
-      resolveExtensions: [".ts", ".mts", ".js", ".mjs", ".tsx", ".jsx", ".cts", ".cjs", ".json"],
+      resolveExtensions: [...SUFFIXES.flat(), ".json"],
       loader: { ".node": "empty" },
       tsconfigRaw: { compilerOptions } as TsconfigRaw,
       metafile: true,
@@ -57,7 +56,7 @@ function importGraph(entry: string): Metafile["inputs"] {
 
 /** The imports that the loader keeps for a decorator's metadata, and that esbuild drops as types. */
 function metadataImports(path: string): string[] {
-  const options = TYPED.test(path) ? compilerOptionsOf(path) : {};
+  const options = isTyped(path) ? compilerOptionsOf(path) : {};
   if (!options.emitDecoratorMetadata) return [];
   const { code } = stripTypes(readSource(path), path, { options });
   return Array.from(code.matchAll(/^import .* from "(.*)";$/gm), ([, specifier]) => specifier);
@@ -126,8 +125,7 @@ export class Cargo {
   }
 
   #addPackageOf(specifier: string, from: string): void {
-    const name = PACKAGE_NAME.exec(specifier)?.[0];
-    if (name && !isBuiltin(specifier)) this.#addImport(name, from);
+    if (!isBuiltin(specifier)) this.#addImport(specifier, from);
   }
 
   /** The other machine compiles the files, so it needs their settings. */
@@ -148,9 +146,9 @@ export class Cargo {
   }
 
   /** One that is not installed is optional, or will be missed where it is imported. */
-  #addImport(name: string, from: string): void {
-    const found = Array.from(foldersUpFrom(from), (folder) => join(folder, "node_modules", name)).find(existsSync);
-    if (!found || name.startsWith("@types/")) return;
+  #addImport(specifier: string, from: string): void {
+    const found = packageFolder(specifier, from);
+    if (!found || specifier.startsWith("@types/")) return;
     if (lstatSync(found).isSymbolicLink()) this.#addFile(found);
     this.#addPackage(realpathSync(found));
   }
@@ -176,7 +174,7 @@ export class Cargo {
         if (!/^(node_modules|\.git)$/.test(entry.name)) this.#addFolder(path);
       } else if (!NEVER_LOADED.test(path)) {
         this.#addFile(path);
-        if (TYPED.test(path)) this.#addTsconfigsOfLinked(path);
+        if (isTyped(path)) this.#addTsconfigsOfLinked(path);
       }
     }
   }

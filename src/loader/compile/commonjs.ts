@@ -1,7 +1,8 @@
 // CommonJS becomes an ES module that declares `require` and the others, so that callbacks capture them like any variable.
-import { isBuiltin } from "node:module";
+
 import type { AnyNode } from "acorn";
 import { COMMONJS_KEY } from "../module-info.js";
+import { isProvided } from "../resolve.js";
 import type { Dialect, PlainCode } from "./strip-types.js";
 import { Tree } from "./tree.js";
 
@@ -13,6 +14,10 @@ const VARIABLES: Record<string, string> = {
   exports: "$rddCommonJs.module.exports",
 };
 const MENTION = new RegExp(`\\b(${Object.keys(VARIABLES).join("|")})\\b`);
+
+export function commonJsVariablesIn(tree: Tree): string[] {
+  return tree.globals().filter((name) => Object.hasOwn(VARIABLES, name));
+}
 
 /** As Node wraps it, for the sake of `return` and `this` at its top level. */
 export function wrapScript(code: string): string {
@@ -52,9 +57,7 @@ export function exportedByAssignment(tree: Tree): string[] | undefined {
 /** What belongs to rddjs and Node travels by name only if some file imports it. */
 function importsForRequires(code: string): string[] {
   const required = Array.from(code.matchAll(/\brequire\("([\w:/]+)"\)/g), ([, specifier]) => specifier);
-  return [...new Set(required)]
-    .filter((name) => name === "rddjs" || isBuiltin(name))
-    .map((name) => `import "${name}";`);
+  return [...new Set(required)].filter(isProvided).map((name) => `import "${name}";`);
 }
 
 /** Sloppy mode makes a global of a name that is assigned without a declaration. Strict mode needs it to exist. */
@@ -76,7 +79,7 @@ export function withCommonJs(plain: PlainCode, { commonJs }: Dialect): PlainCode
   if (!isScript && !(commonJs && MENTION.test(plain.code))) return plain;
   const body = plain.code.replace(/^#!/, "//");
   const tree = new Tree(isScript ? wrapScript(body) : body);
-  const used = tree.globals().filter((name) => Object.hasOwn(VARIABLES, name));
+  const used = commonJsVariablesIn(tree);
   if (used.length === 0) return plain;
   const exported = exportedByAssignment(tree);
   // A module that asks `typeof` of each is written to run without them, and may then mean something else.

@@ -1,11 +1,10 @@
 // A file tells the registry of its imports when it starts, which is after the job's files that it imports have run.
 // Those may already use a polyfill or a locale from above them, so a small module in between tells of these first.
-import { isBuiltin } from "node:module";
 import { fileURLToPath } from "node:url";
 import { IMPORTS_KEY } from "../module-info.js";
 import { findOwn, mayBeOwn } from "../project/find-file.js";
 import { exportsAnObject } from "../project/module-kind.js";
-import { carrying } from "../resolve.js";
+import { carrying, isProvided } from "../resolve.js";
 import type { Import } from "./imports.js";
 import type { Tree } from "./tree.js";
 
@@ -30,7 +29,7 @@ export function announceImportsAbove(
 ): void {
   const above: string[] = [];
   for (const { specifier, start } of url.startsWith("file:") ? imports : []) {
-    if (specifier === "rddjs" || isBuiltin(specifier)) continue;
+    if (isProvided(specifier)) continue;
     if (above.length > 0 && mayBeOwn(specifier, fileURLToPath(url))) {
       const between = carrying(url, announcer(url, above.splice(0), effectImports));
       tree.insert(start, `import ${JSON.stringify(between)};`, "driver");

@@ -1,5 +1,4 @@
 // Lets the driver's copy of a file import the names that Node would refuse and TypeScript allows.
-import { isBuiltin } from "node:module";
 import { decode } from "@jridgewell/sourcemap-codec";
 import type { AnyNode, ExportNamedDeclaration, Identifier, ImportDeclaration, Literal } from "acorn";
 import type { Site } from "../../errors.js";
@@ -7,7 +6,7 @@ import { lineStarts } from "../edits.js";
 import { findOwn } from "../project/find-file.js";
 import { exportsAnObject } from "../project/module-kind.js";
 import { exportsOnlyType } from "../project/type-exports.js";
-import { type Wanted, wanting } from "../resolve.js";
+import { isProvided, type Wanted, wanting } from "../resolve.js";
 import { METADATA_HELPER } from "./decorators.js";
 import { type Dialect, emitsMetadata, type PlainCode } from "./strip-types.js";
 import type { Tree } from "./tree.js";
@@ -134,8 +133,7 @@ class ImportEditor {
   }
 
   #wanted(values: readonly Specifier[], specifier: string): Wanted | undefined {
-    if (specifier === "rddjs" || isBuiltin(specifier) || values.every((item) => takenBy(item) === "default"))
-      return undefined;
+    if (isProvided(specifier) || values.every((item) => takenBy(item) === "default")) return undefined;
     const target = findOwn(specifier, this.path);
     if (target && !exportsAnObject(target)) return undefined;
     const namespace = values.find((item) => takenBy(item) === undefined);

@@ -1,15 +1,9 @@
 // The files that TypeScript would find for a specifier, where Node finds none.
-import { existsSync, realpathSync } from "node:fs";
-import { isBuiltin } from "node:module";
+import { realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
-import { foldersUpFrom, isFile, manifestIn } from "./folders.js";
-import { aliasesOf } from "./tsconfig.js";
-
-/** A folder's index with a suffix of the first group comes before a file with one of the second. */
-const SUFFIXES = [
-  [".ts", ".mts", ".js", ".mjs"],
-  [".tsx", ".jsx", ".cts", ".cjs"],
-];
+import { isProvided, SUFFIXES } from "../resolve.js";
+import { isFile, manifestIn, packageFolder, packageNameOf } from "./folders.js";
+import { aliasesOf, asTypeScript } from "./tsconfig.js";
 
 export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier);
 
@@ -19,7 +13,7 @@ export const namesFolder = (specifier: string): boolean => /(^|[\\/])\.{0,2}$/.t
 function withSuffix(path: string): string | undefined {
   if (isFile(path)) return path;
   return [
-    path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2"),
+    asTypeScript(path),
     path.replace(/\.js$/, ".tsx"),
     ...SUFFIXES.flatMap((group) => [path, join(path, "index")].flatMap((stem) => group.map((suffix) => stem + suffix))),
     `${path}.json`,
@@ -38,7 +32,7 @@ function mainOf(folder: string): string | undefined {
 
 /** The file that `paths` or `baseUrl` gives. Node's own modules come first, as they do for the type checker. */
 export function findAlias(specifier: string, importer: string): string | undefined {
-  if (specifier === "rddjs" || isBuiltin(specifier) || /^(file|data|node|https?):/.test(specifier)) return undefined;
+  if (isProvided(specifier) || /^(file|data|node|https?):/.test(specifier)) return undefined;
   for (const alias of aliasesOf(specifier, importer)) {
     const path = resolve(alias);
     // `"*": ["node_modules/*"]` asks for what Node does better.
@@ -46,7 +40,7 @@ export function findAlias(specifier: string, importer: string): string | undefin
     const found = mainOf(path) ?? withSuffix(path);
     if (!found || /\.d\.[cm]?ts$/.test(found)) continue;
     // Under `baseUrl`, neither firebase.json nor the importing redis.ts hides the package of its name.
-    if ((found !== importer && found !== `${path}.json`) || !packageFolder(specifier, importer)) return found;
+    if ((found !== importer && found !== `${path}.json`) || !packageFolder(specifier, dirname(importer))) return found;
   }
   return undefined;
 }
@@ -60,22 +54,13 @@ export function findOwn(specifier: string, importer: string): string | undefined
 /** Whether an import may lead to a file of the user's, also by a `#` name or a workspace's link. */
 export function mayBeOwn(specifier: string, importer: string): boolean {
   if (specifier.startsWith("#") || findOwn(specifier, importer)) return true;
-  const folder = packageFolder(specifier, importer);
+  const folder = packageFolder(specifier, dirname(importer));
   return folder !== undefined && !realpathSync(folder).split(sep).includes("node_modules");
 }
 
-/** The installed package that a specifier names, by the path that leads to it. */
-function packageFolder(specifier: string, importer: string): string | undefined {
-  const name = packageNameOf(specifier);
-  if (!name) return undefined;
-  return Array.from(foldersUpFrom(dirname(importer)), (folder) => join(folder, "node_modules", name)).find(existsSync);
-}
-
-const packageNameOf = (specifier: string): string | undefined => /^(@[^/]+\/)?[^./#][^/]*/.exec(specifier)?.[0];
-
 /** A file of a package without `exports`, whose files may all be imported. */
 export function findInPackage(specifier: string, importer: string): string | undefined {
-  const folder = packageFolder(specifier, importer);
+  const folder = packageFolder(specifier, dirname(importer));
   if (!folder || manifestIn(folder).exports !== undefined) return undefined;
   const path = join(folder, specifier.slice(packageNameOf(specifier)?.length));
   return mainOf(path) ?? withSuffix(path);

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { readSource } from "../source.js";
 
@@ -31,6 +31,15 @@ export function* foldersUpFrom(folder: string): Iterable<string> {
 /** The folder of the nearest package.json, which also says whether a .js file is a module. */
 export function projectOf(path: string): string | undefined {
   return Array.from(foldersUpFrom(dirname(path))).find((folder) => isFile(join(folder, "package.json")));
+}
+
+export const packageNameOf = (specifier: string): string | undefined => /^(@[^/]+\/)?[^./#][^/]*/.exec(specifier)?.[0];
+
+/** The installed package that a specifier names in a folder, by the path that leads to it. */
+export function packageFolder(specifier: string, from: string): string | undefined {
+  const name = packageNameOf(specifier);
+  if (!name) return undefined;
+  return Array.from(foldersUpFrom(from), (folder) => join(folder, "node_modules", name)).find(existsSync);
 }
 
 export function manifestIn(folder: string): Manifest {

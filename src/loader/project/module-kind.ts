@@ -1,20 +1,19 @@
 import { readFileSync } from "node:fs";
 import { compileFunction } from "node:vm";
-import { exportedByAssignment, wrapScript } from "../compile/commonjs.js";
+import { commonJsVariablesIn, exportedByAssignment, wrapScript } from "../compile/commonjs.js";
 import { type Dialect, stripTypes } from "../compile/strip-types.js";
 import { Tree } from "../compile/tree.js";
+import { isTyped } from "../resolve.js";
 import { readSource } from "../source.js";
 import { isInCommonJs, isInstalled } from "./folders.js";
 import { MAY_EXPORT, needsLoader } from "./needs-loader.js";
 import { compilerOptionsOf } from "./tsconfig.js";
 
-const isTyped = (path: string): boolean => /\.([cm]?ts|[jt]sx)$/.test(path);
-
 function isEsModule(source: string): boolean {
   try {
     const tree = new Tree(source);
     if (tree.program.body.some(({ type }) => /^(Import|Export)/.test(type))) return true;
-    return !tree.globals().some((name) => /^(require|module|exports|__dirname|__filename)$/.test(name));
+    return commonJsVariablesIn(tree).length === 0;
   } catch {
     return /^\s*(import\b(?!\s*\()|export\b)/m.test(source);
   }

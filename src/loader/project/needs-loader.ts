@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
+import { isTyped } from "../resolve.js";
 import { findOwn, isRelative } from "./find-file.js";
 import { isInstalled } from "./folders.js";
 
@@ -29,7 +30,7 @@ function nodeFinds(specifier: string, importer: string): string | undefined {
 const plain = new Set<string>();
 
 function search(path: string, seen: Set<string>): boolean {
-  if (/\.([cm]?ts|[jt]sx)$/.test(path)) return true;
+  if (isTyped(path)) return true;
   if (plain.has(path) || seen.has(path) || isInstalled(path) || !/\.[cm]?js$/.test(path)) return false;
   seen.add(path);
   return specifiersIn(path).some((specifier) => {

@@ -54,7 +54,7 @@ export function workingTsconfig(): Tsconfig[] {
 }
 
 /** JavaScript that stands among a project's TypeScript belongs to it, with `allowJs` or without. */
-const asTypeScript = (path: string): string => path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2");
+export const asTypeScript = (path: string): string => path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2");
 
 export function compilerOptionsOf(path: string): CompilerOptions {
   return tsconfigsOf(path).find((tsconfig) => tsconfig.includes(asTypeScript(path)))?.options ?? {};
