@@ -43,9 +43,6 @@ export interface FunctionEntry {
   /** What a class extends, or what a constructor function's prototype does. */
   readonly parent?: Slot;
   readonly isClass: boolean;
-  readonly endsInSplit?: boolean;
-  /** All that it does is to look for this in its argument. */
-  needle?: string;
   readonly properties: Properties;
   readonly prototypeProperties?: Properties;
   readonly privates?: PrivateNames;

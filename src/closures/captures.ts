@@ -73,7 +73,7 @@ export class CaptureCollector {
   }
 
   /** Gives each function its code. It comes last, since an import may turn out to be another file's cell. */
-  finish(optimises: boolean): string[] {
+  finish(): string[] {
     const code = new Map<string, number>();
     for (const { origin, entry, unset, read } of this.#closures) {
       const [plain, cells]: Capture[][] = [[], []];
@@ -93,10 +93,7 @@ export class CaptureCollector {
         }
       }
       entry.captures.push(...cellSlots);
-      const { needle } = origin.file.info.units[origin.unit];
-      const sought = needle?.text ?? entry.captures[plain.findIndex(({ name }) => name === needle?.name)];
-      if (optimises && typeof sought === "string") entry.needle = sought;
-      const text = workerCode(origin.file, origin.unit, { plain, cells, unset }, optimises);
+      const text = workerCode(origin.file, origin.unit, { plain, cells, unset });
       entry.code = code.get(text) ?? code.size;
       code.set(text, entry.code);
     }

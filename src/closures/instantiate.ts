@@ -1,9 +1,8 @@
 import { isBuiltin } from "node:module";
-import { HELPERS } from "../loader/helpers.js";
+import { GUARDS } from "../loader/guards.js";
 import { installLoader } from "../loader/install.js";
 import { type Evaluator, openPrivates } from "../loader/privates.js";
 import { onBehalfOf } from "../loader/resolve.js";
-import { cutInstead, cutters, noteNeedle } from "../loader/rewrites/intrinsics.js";
 import { addModule, moduleLocator } from "../packages/externals.js";
 import { type PrivateFields, revival } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
@@ -15,6 +14,7 @@ export interface Instance {
   readonly value: AnyFunction;
   readonly code: string;
   readonly setCaptures: (values: unknown[]) => void;
+  readonly captures: () => Record<string, unknown>;
   readonly parent: unknown;
   /** The job's own files that it imports. Its unpacker fills it. */
   readonly imports: Map<string, unknown>;
@@ -31,7 +31,7 @@ export interface Surroundings {
   readonly early: unknown[];
 }
 
-type Factory = (...args: unknown[]) => [make: () => AnyFunction, setCaptures: (values: unknown[]) => void];
+type Factory = (...args: unknown[]) => [make: () => AnyFunction, Instance["setCaptures"], Instance["captures"]];
 
 const MOST_KEPT = 5000;
 /** One compiled factory for each text, so that what V8 learns in one task serves the next. */
@@ -86,23 +86,16 @@ export function instantiate(
   const inOwner = owner ? evaluators.get(owner as object) : undefined;
   const factory =
     (inOwner?.(code) as Factory) ?? factories.get(code) ?? remember(factories, code, evaluateGlobally(code) as Factory);
-  const build = (intrinsics: object): Omit<Instance, "statics"> => {
-    const [make, setCaptures] = factory(() => runtime, intrinsics, parent, early);
-    return { value: make.apply(self, (args ?? []) as []), code, setCaptures, parent, imports };
-  };
-  const instance = { ...build(HELPERS), statics };
-  if (entry.needle) noteNeedle(instance.value, entry.needle);
-  if (isKept) return keep(entry, instance);
-  if (!entry.endsInSplit || !code.includes("$rddSplitResult")) return instance;
-  const twin = build({ ...HELPERS, $rddSplitResult: cutInstead });
-  cutters.set(instance.value, twin.value);
-  return {
-    ...instance,
-    setCaptures(values) {
-      instance.setCaptures(values);
-      twin.setCaptures(values);
-    },
-  };
+  const [make, setCaptures, captures] = factory(() => runtime, GUARDS, parent, early);
+  const value = make.apply(self, (args ?? []) as []);
+  const instance = { value, code, setCaptures, captures, parent, imports, statics };
+  instances.set(value, instance);
+  return isKept ? keep(entry, instance) : instance;
+}
+
+/** Nothing unless it is one of the user's functions or classes. */
+export function instanceOf(value: object): Instance | undefined {
+  return instances.get(value as AnyFunction);
 }
 
 function keep({ uid }: FunctionEntry, instance: Instance): Instance {
@@ -111,7 +104,6 @@ function keep({ uid }: FunctionEntry, instance: Instance): Instance {
     Object.getOwnPropertyDescriptors(value.prototype ?? {}),
     Object.getOwnPropertyDescriptors(value),
   ]);
-  instances.set(value, instance);
   kept.set(uid, new WeakRef(value));
   forgetter.register(value, uid);
   return instance;

@@ -51,7 +51,6 @@ export function describeFunction(target: AnyFunction, origin: Origin, trail: Tra
     captures: [],
     url: origin.file.url,
     isClass,
-    endsInSplit: unit.endsInSplit,
     parent: parent === Function.prototype || parent === Object.prototype ? undefined : child(parent),
     properties: added(
       target,

@@ -49,9 +49,9 @@ export interface Packed {
 }
 
 /** Copies the roots and all that they reach, as they are at this moment. With `needs` it packs a set-up. */
-export function pack(roots: readonly Root[], optimises: boolean, needs?: Needs): Packed {
+export function pack(roots: readonly Root[], needs?: Needs): Packed {
   for (const lessons = new Lessons(); ; lessons.needsRetry = false) {
-    const packed = new Packer(lessons, needs).pack(roots, optimises);
+    const packed = new Packer(lessons, needs).pack(roots);
     if (packed) return packed;
   }
 }
@@ -90,7 +90,7 @@ class Packer implements Graph {
   }
 
   /** Nothing if it has learnt something that takes another try. */
-  pack(roots: readonly Root[], optimises: boolean): Packed | undefined {
+  pack(roots: readonly Root[]): Packed | undefined {
     let slots: Bundle["roots"];
     let code: string[];
     try {
@@ -103,7 +103,7 @@ class Packer implements Graph {
         this.#setup?.extend(this.#modules);
       } while (this.#waiting.length > 0);
       if (this.lessons.needsRetry) return undefined;
-      code = this.#captures.finish(optimises);
+      code = this.#captures.finish();
     } finally {
       this.#captures.restore();
     }

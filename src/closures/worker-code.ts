@@ -1,8 +1,7 @@
 import { applyEdits, lineStarts, originalOffset, sortEdits } from "../loader/edits.js";
-import { HELPERS } from "../loader/helpers.js";
+import { GUARDS } from "../loader/guards.js";
 import { type Capture, type Edit, PSEUDO } from "../loader/module-info.js";
 import type { SourceFile } from "../loader/origin.js";
-import { MAP_SITE } from "../loader/rewrites/intrinsics.js";
 import { siteOf } from "../loader/site-of.js";
 
 /** How each of a unit's captures reaches the worker. */
@@ -26,15 +25,15 @@ const known = new WeakMap<SourceFile, Map<string, Generated>>();
 
 /**
  * The source of a factory for one unit, free of the driver's bookkeeping. Called with the values that are ready, it
- * gives the function and a setter for all of its captures: `plain`, then `cells`.
+ * gives the function, a setter for all of its captures (`plain`, then `cells`), and a reader of them by name.
  */
-export function workerCode(file: SourceFile, number: number, bindings: Bindings, optimises: boolean): string {
+export function workerCode(file: SourceFile, number: number, bindings: Bindings): string {
   const variants = known.get(file) ?? new Map<string, Generated>();
   known.set(file, variants);
-  const key = [number, optimises, ...[bindings.cells, bindings.unset].map(namesOf)].join(" ");
+  const key = [number, ...[bindings.cells, bindings.unset].map(namesOf)].join(" ");
   let variant = variants.get(key);
   if (!variant) {
-    variant = generate(file, number, bindings, optimises);
+    variant = generate(file, number, bindings);
     variants.set(key, variant);
     generated.push(variant);
   }
@@ -43,11 +42,10 @@ export function workerCode(file: SourceFile, number: number, bindings: Bindings,
 
 const namesOf = (captures: readonly Capture[]): string => captures.map(({ name }) => name).join(", ");
 
-function generate(file: SourceFile, number: number, { plain, cells, unset }: Bindings, optimises: boolean): Generated {
+function generate(file: SourceFile, number: number, { plain, cells, unset }: Bindings): Generated {
   const { code, units, edits: allEdits } = file.info;
   const unit = units[number];
-  const applies = ({ when }: { when: unknown }): boolean =>
-    when === "always" || when === number || (optimises && when === "optimising");
+  const applies = ({ when }: { when: unknown }): boolean => when === "always" || when === number;
   const cellEdits = cells.flatMap(({ name, uses = [] }) =>
     Array.from(new Map(uses), ([start, isShorthand]) => ({
       start,
@@ -59,20 +57,16 @@ function generate(file: SourceFile, number: number, { plain, cells, unset }: Bin
   const body = applyEdits(code, unit.start, unit.end, edits);
   const variables = [...plain, ...cells];
   const assignments = variables.map(({ name }, i) => `${name} = $rddValues[${i}];`).join(" ");
-  const mappers = edits
-    .filter(({ text }) => text.startsWith(MAP_SITE))
-    .map(({ text }, i) => `var ${text.slice(0, -1)} = $rddMapper("${generated.length} ${i}"); `)
-    .join("");
-  const intrinsics = Object.keys(HELPERS).filter((name) => body.includes(name) || mappers.includes(name));
+  const guards = Object.keys(GUARDS).filter((name) => body.includes(name));
   const key = JSON.stringify(unit.name);
   // `var`, because a `let` costs a check on every read.
   const head =
-    `"use strict"; (function ($rdd, { ${intrinsics} }, $rddParent, $rddValues) { ${mappers}` +
+    `"use strict"; (function ($rdd, { ${guards} }, $rddParent, $rddValues) { ` +
     `${variables.length > 0 ? `var ${namesOf(variables)};` : ""} ${assignments} ` +
     `return [function () { return { [${key}]: ${unit.prefix ?? ""}`;
   const uninitialised = unset.filter(({ name }) => name !== PSEUDO.self);
   const tail =
-    ` }[${key}]; }, ($rddValues) => { ${assignments} }]; ` +
+    ` }[${key}]; }, ($rddValues) => { ${assignments} }, () => ({ __proto__: null, ${namesOf(variables)} })]; ` +
     `${uninitialised.length > 0 ? `let ${namesOf(uninitialised)};` : ""} })\n//# sourceURL=rdd-code-${generated.length}`;
   return { text: head + body + tail, file, start: unit.start, headLength: head.length, edits };
 }

@@ -15,13 +15,12 @@ export function applyEdits(code: string, start: number, end: number, sorted: rea
   return result + code.slice(position, end);
 }
 
-/** Where an offset in the result of `applyEdits` came from. Inserted text maps to its place, a copy to its source. */
+/** Where an offset in the result of `applyEdits` came from. Inserted text maps to its place. */
 export function originalOffset(start: number, sorted: readonly Edit[], offset: number): number {
   let position = start + offset;
   for (const edit of sorted) {
     if (position < edit.start) break;
-    if (position < edit.start + edit.text.length)
-      return edit.copyOf === undefined ? edit.start : edit.copyOf + position - edit.start;
+    if (position < edit.start + edit.text.length) return edit.start;
     position += edit.end - edit.start - edit.text.length;
   }
   return position;

@@ -6,13 +6,11 @@ export interface Edit {
   readonly start: number;
   readonly end: number;
   readonly text: string;
-  /** Where the text was copied from, so that an error in it names that place. */
-  readonly copyOf?: number;
 }
 
-/** An edit for the workers' copy: always, only with the optimiser on, or only when that unit is what travels. */
+/** An edit for the workers' copy: always, or only when that unit is what travels. */
 export interface WorkerEdit extends Edit {
-  readonly when: "always" | "optimising" | number;
+  readonly when: "always" | number;
 }
 
 /** A free variable of a unit. */
@@ -50,10 +48,6 @@ export interface Unit {
   readonly edits: [from: number, to: number];
   /** Whether it is written as the argument of a call. */
   isArgument?: boolean;
-  /** Whether it is an arrow whose body is a call of `split`, with no other function inside. */
-  endsInSplit?: boolean;
-  /** Set if it is just `(x) => x.includes(y)`: the literal `y`, or the name of the captured one. */
-  needle?: { text?: string; name?: string };
   privates?: PrivateNames;
   /** A construct that cannot be lifted out of its place. */
   obstacle?: string;

@@ -52,7 +52,7 @@ export class Action implements Planner {
     this.#freshness = new Freshness(this, context.backend, caches);
     this.#context = {
       ...context,
-      shipment: new Shipment(setting(settings, "rdd.optimize"), (message) => warn(message, message)),
+      shipment: new Shipment((message) => warn(message, message)),
     };
     this.io = {
       settings,

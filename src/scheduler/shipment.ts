@@ -24,21 +24,18 @@ export class Shipment {
   /** Keeps each broadcast from being collected while the action runs. */
   readonly #envoys = new Set<object>();
 
-  constructor(
-    readonly optimises: boolean,
-    readonly warn: (message: string) => void,
-  ) {}
+  constructor(readonly warn: (message: string) => void) {}
 
   /** Packs those of the roots that it does not hold yet, as they are now. */
   add(roots: readonly Root[]): void {
     const fresh = roots.filter(({ id }) => !this.#packed.has(id) && this.#packed.add(id));
     if (fresh.length === 0) return;
-    const packed = pack(fresh, this.optimises);
+    const packed = pack(fresh);
     this.bundles.push({ id: uniqueId(), bytes: packed.bytes });
     const known = this.#modules.size + this.#overtaken.length;
     this.#admit(packed);
     if (this.#modules.size + this.#overtaken.length === known || !needsSetup(this.#modules)) return;
-    const setup = pack([], this.optimises, { modules: this.#modules, overtaken: this.#overtaken });
+    const setup = pack([], { modules: this.#modules, overtaken: this.#overtaken });
     // First, so that a worker imports the packages in the job's order.
     this.bundles.unshift({ id: uniqueId(), bytes: setup.bytes });
     this.#admit(setup);

@@ -42,7 +42,7 @@ function text(fallback: () => string): Definition<string> {
 
 /** The first is the default. */
 function choice(...choices: string[]): Definition<string> {
-  const parse = (value: string): string | undefined => choices.find((candidate) => candidate === value);
+  const parse = (value: string): string | undefined => choices.find((candidate) => candidate === value.toLowerCase());
   return { parse, expects: choices.join(" or "), fallback: () => choices[0] };
 }
 
@@ -62,7 +62,7 @@ const DEFINITIONS = {
   "rdd.memory": size(() => Math.floor(machineMemory() * 0.35), SMALLEST_MEMORY, "512m or 2g, and at least 1m"),
   "rdd.overwrite": flag(false),
   "rdd.output.sync": flag(true),
-  "rdd.optimize": flag(true),
+  "rdd.optimize": choice("true", "false", "always"),
   "rdd.spill.records": count(Infinity),
   "rdd.limit.partitions": count(1_000_000),
   "rdd.limit.threads": count(256),

@@ -1,5 +1,4 @@
 import type { ModuleInfo, WorkerEdit } from "../module-info.js";
-import { rewriter } from "../rewrites/passes.js";
 import { guardEditor } from "./guard-edits.js";
 import { StepFinder } from "./steps.js";
 import type { PlainCode } from "./strip-types.js";
@@ -29,7 +28,6 @@ export function analyse({ code, mappings }: PlainCode): Analysis {
     (node, path) => steps.visit(node, path),
     noteTraits,
     guardEditor(tree),
-    rewriter(tree),
   ]);
   // Units know their edits by position in the list, so each position is renumbered for the shorter list.
   const edits: WorkerEdit[] = [];
@@ -37,11 +35,6 @@ export function analyse({ code, mappings }: PlainCode): Analysis {
     edit.when === "driver" ? edits.length : edits.push(edit as WorkerEdit) - 1,
   );
   for (const unit of finder.units) for (const i of [0, 1]) unit.edits[i] = positions[unit.edits[i]] ?? edits.length;
-  for (const [i, unit] of finder.units.entries()) {
-    const isInnermost = !(finder.units[i + 1]?.start < unit.end);
-    unit.endsInSplit =
-      (isInnermost && edits.slice(...unit.edits).some(({ text }) => text === "$rddSplitResult(")) || undefined;
-  }
   const effectImports = tree.program.body.flatMap((statement) =>
     statement.type === "ImportDeclaration" && statement.specifiers.length === 0 ? [String(statement.source.value)] : [],
   );

@@ -166,7 +166,7 @@ function thisOwner(node: AnyNode, path: readonly AnyNode[]): AnyNode {
   return path.findLast(hasOwnThis) ?? path[0];
 }
 
-export function isAssignedByFunction({ references, scope }: Variable): boolean {
+function isAssignedByFunction({ references, scope }: Variable): boolean {
   return references.some((reference) => reference.isWrite() && reference.from.variableScope !== scope.variableScope);
 }
 

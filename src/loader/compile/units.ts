@@ -1,6 +1,5 @@
 import type { AnyNode, Class, ObjectExpression } from "acorn";
 import { methodMarker, type Read, type Unit } from "../module-info.js";
-import { needleOf } from "../rewrites/needle.js";
 import { CaptureFinder, type OpenUnit } from "./captures.js";
 import { EVALUATOR, guardConstruction, privateNamesOf, switchOffStatics } from "./classes.js";
 import { isClass, isFunction, type Tree } from "./tree.js";
@@ -67,7 +66,6 @@ export class UnitFinder {
   #expression(node: FunctionNode, parent: AnyNode): void {
     const name = node.id?.name ?? inferredName(node, parent);
     const [{ unit }, , registration] = this.#enter(node, { kind: "function", name });
-    unit.needle = needleOf(node);
     if (/^(Call|New)Expression$/.test(parent.type)) unit.isArgument = true;
     // As an argument the function would lose the name that its place gives it.
     const key = !node.id && name ? JSON.stringify(name) : undefined;

@@ -5,7 +5,6 @@ import { uniqueId } from "../../lineage/node.js";
 import type { Label } from "../../plan/plan.js";
 import type { Engine } from "../../scheduler/engine.js";
 import { presences } from "../../scheduler/shipment.js";
-import { setting } from "../../settings/settings.js";
 import { checkMethods } from "../../signatures/check.js";
 
 /** A read-only value that each worker receives and unpacks once, where a capture is copied for every task. */
@@ -17,7 +16,7 @@ export class Broadcast<T> {
 
   /** @internal */
   constructor(value: T, label: Label, engine: Engine) {
-    const packed = pack([{ id: 0, value, ...label }], setting(engine.settings, "rdd.optimize"));
+    const packed = pack([{ id: 0, value, ...label }]);
     this.#engine = engine;
     this.#holder = [value];
     this.#classes = packed.classes;

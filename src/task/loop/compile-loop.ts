@@ -1,5 +1,4 @@
 import { type Chunk, Lines, Pairs } from "../../chunks.js";
-import { needleFor } from "../../loader/rewrites/intrinsics.js";
 import type { Label, RecordStep } from "../../plan/plan.js";
 import type { Task } from "../task.js";
 import { type Current, LOOP_HELPERS, LoopBuilder } from "./loop-builder.js";
@@ -23,7 +22,7 @@ export interface LoopSpec {
   readonly isPairs: boolean;
 }
 
-type ChunkKind = "lines" | "sieved" | "pairs" | "array" | "iterable";
+type ChunkKind = "lines" | "pairs" | "array" | "iterable";
 type Loop = (chunk: Chunk) => unknown;
 type Factory = (bound: unknown[], labels: Label[], task: Task, helpers: typeof LOOP_HELPERS) => Loop;
 
@@ -35,16 +34,6 @@ const READERS: Record<ChunkKind, { before: string; header: string; first: string
     first: `const end = text.indexOf("\\n", start);
       input = text.slice(start, end > start && text.charCodeAt(end - 1) === 13 ? end - 1 : end);
       start = end + 1;`,
-  },
-  // Lines before the next place of the first filter's needle, which is bound first, are counted, but never cut out.
-  sieved: {
-    before: "const text = chunk.text; let hit = -1;",
-    header: "for (let start = 0; start < text.length; )",
-    first: `const from = start, end = text.indexOf("\\n", start);
-      start = end + 1;
-      if (hit < from) { hit = text.indexOf(b0, from); if (hit < 0) hit = text.length; }
-      if (hit > end) continue;
-      input = text.slice(from, end > from && text.charCodeAt(end - 1) === 13 ? end - 1 : end);`,
   },
   pairs: {
     before: "const { keys, values } = chunk;",
@@ -65,12 +54,10 @@ const factories = new Map<string, Factory>();
 /** The steps as one loop over a chunk, generated for this stage, so that V8 can inline the callbacks into it. */
 export function fuse(spec: LoopSpec, task: Task): Loop {
   // Steps have state, such as a counter, so one body serves every kind of chunk.
-  const [first] = spec.steps;
-  const needle = first?.kind === "filter" ? needleFor(task.callback(first.f)) : undefined;
-  const body = emitBody(spec, needle, task);
+  const body = emitBody(spec, task);
   const loops: Partial<Record<ChunkKind, Loop>> = {};
   return (chunk) => {
-    const kind = needle && chunk instanceof Lines ? "sieved" : kindOf(chunk);
+    const kind = kindOf(chunk);
     loops[kind] ??= compile(body, kind, spec, task);
     return loops[kind](chunk);
   };
@@ -86,13 +73,8 @@ function kindOf(chunk: Chunk): ChunkKind {
         : "iterable";
 }
 
-function emitBody(
-  { steps, terminal, resumes, isPairs }: LoopSpec,
-  needle: string | undefined,
-  task: Task,
-): LoopBuilder {
+function emitBody({ steps, terminal, resumes, isPairs }: LoopSpec, task: Task): LoopBuilder {
   const loop = new LoopBuilder(resumes);
-  if (needle) loop.bind(needle);
   let current: Current = isPairs ? { key: "input", value: "second" } : { record: "input" };
   for (const step of steps) current = emitStep(step, loop, current, task);
   if (terminal) {

@@ -1,4 +1,3 @@
-import { cut, cutters } from "../../loader/rewrites/intrinsics.js";
 import type { Label } from "../../plan/plan.js";
 import { preview } from "../../values/text.js";
 import { howToMakeNumbers, ValueError } from "../../values/value-error.js";
@@ -127,14 +126,11 @@ export class LoopBuilder {
 
   /** Goes on once for each item that `f` gives. One loop serves every kind, so that what follows is written once. */
   eachOf(f: object, argument: string, label: Label): string {
-    const cutter = cutters.get(f);
-    const items = this.define(`${this.bind(cutter ?? f)}(${argument})`);
-    const isCut = this.define(cutter ? `${items} === ${this.bind(cut)}` : "false", "isCut");
-    const iterator = this.define(`${isCut} || Array.isArray(${items}) ? null : iteratorOf(${items})`, "iterator");
+    const items = this.define(`${this.bind(f)}(${argument})`);
+    const iterator = this.define(`Array.isArray(${items}) ? null : iteratorOf(${items})`, "iterator");
     const [i, item] = [this.name("i"), this.name("x")];
-    const nextPiece = cutter ? this.#pieces(items, isCut, i, item) : "";
     this.open(`for (let ${i} = 0; ; ${i}++)`);
-    this.line(`let ${item}; ${nextPiece}
+    this.line(`let ${item};
       if (${iterator} === null) { if (${i} >= ${items}.length) break; ${item} = ${items}[${i}]; }
       else {
         at = ${this.labels.lastIndexOf(label)};
@@ -143,21 +139,5 @@ export class LoopBuilder {
         ${item} = next.value;
       }`);
     return item;
-  }
-
-  /** `split` at one character, with no array: `i` is where the next piece starts. An empty piece needs no search. */
-  #pieces(source: string, isCut: string, i: string, item: string): string {
-    const text = this.define(`${isCut} ? ${source}.text : ""`, "text");
-    const separator = this.define(`${isCut} ? ${source}.separator : " "`, "separator");
-    const unit = this.define(`${separator}.charCodeAt(0)`, "unit");
-    return `if (${isCut}) {
-        if (${i} > ${text}.length) break;
-        if (${i} === ${text}.length || ${text}.charCodeAt(${i}) === ${unit}) ${item} = "";
-        else {
-          const found = ${text}.indexOf(${separator}, ${i} + 1), stop = found < 0 ? ${text}.length : found;
-          ${item} = ${text}.slice(${i}, stop);
-          ${i} = stop;
-        }
-      } else`;
   }
 }
