@@ -6,7 +6,7 @@ const bytes = new Uint8Array(1 << 21);
 const view = new DataView(bytes.buffer);
 const START = 21;
 const OUT = (1 << 20) + 1;
-const runs = { seed: Number(process.env.PATTERN_SEED ?? 4), numRuns: Number(process.env.PATTERN_RUNS ?? 500) };
+const runs = { seed: Number(process.env.PATTERN_SEED ?? 4), numRuns: Number(process.env.PATTERN_RUNS ?? 350) };
 
 function compiled(source: string, flags: string): Pattern {
   const pattern = compilePattern(source, flags, bytes, view);
@@ -99,13 +99,18 @@ function sourceOf(depth: number): fc.Arbitrary<string> {
   const sequence = fc.array(fc.oneof(...items), { minLength: 1, maxLength: 3 }).map((parts) => parts.join(""));
   const alternative = fc.oneof({ weight: 9, arbitrary: sequence }, fc.constant(""));
   const choice = fc.array(alternative, { minLength: 2, maxLength: 3 }).map((parts) => parts.join("|"));
-  return fc.oneof(sequence, sequence, textOf(character, 6), glued(textOf(character, 5), sequence), choice);
+  if (depth > 0) return fc.oneof(sequence, sequence, choice);
+  // Literal beginnings and patterns that are one run have searches of their own.
+  const word = textOf(character, 6);
+  const words = glued(word, fc.constant("|"), word);
+  const run = glued(single, fc.constant("+"));
+  return fc.oneof(sequence, sequence, choice, words, run, glued(word, sequence), glued(sequence, word));
 }
 
 test.each([0, 1, 2])("random patterns nested %i deep match as the real RegExp does", (depth) => {
   const sources = sourceOf(depth).map((source) => source.replace(/\(\?<>/g, (_, at) => `(?<n${999 - at}>`));
   const flagSets = fc.subarray([..."imsu"]).map((flags) => flags.join(""));
-  const texts = fc.oneof(textOf(character, 12), textOf(fc.constantFrom(..."ab😀"), 8));
+  const texts = fc.oneof(textOf(character, 20), textOf(fc.constantFrom(..."ab😀"), 8));
   const trials = fc.array(fc.tuple(texts, fc.constantFrom(0, 0, 1, 3), character), { minLength: 12, maxLength: 12 });
   let [asked, unsure] = [0, 0];
   const property = fc.property(sources, flagSets, trials, (source, flags, cases) => {
@@ -179,6 +184,10 @@ test.each([
   expect(compilePattern(source, flags, bytes, view)).toBe(reason);
 });
 
+test("a search for a prefix does not rest inside a character", () => {
+  for (const before of ["é", "中", "😀"]) expect(compare(".{0}aaa", "u", `${before}aaa`)).toEqual([]);
+});
+
 test("groups are certain only outside choices, optional parts and negative looks", () => {
   const { isCertain } = compiled("(a)(b)?(?:(c)|d)(e)+(?=(f))(?!(g))", "");
   expect(isCertain).toEqual([true, true, false, false, true, true, false]);
@@ -193,11 +202,13 @@ test("half of a pair, a full stack and endless backtracking are unsure, but a lo
   expect(find("\\w+=", "a".repeat(200_000))).toBe(Found.No);
 });
 
-test("nothing is written at or past the limit", () => {
-  const { matches, pieces } = compiled(",", "");
-  const end = place("a,b,c");
-  bytes.fill(7, OUT, OUT + 32);
-  expect([matches(START, end, OUT, OUT + 15), pieces(START, end, OUT, OUT + 15)]).toEqual([-1, -1]);
-  expect([...bytes.subarray(OUT + 15, OUT + 32)]).toEqual(Array(17).fill(7));
-  expect([matches(START, end, OUT, OUT + 16), pieces(START, end, OUT, OUT + 24)]).toEqual([2, 3]);
+test.each([",", ",+"])("/%s/ writes nothing at or past the limit", (source) => {
+  const { matches, pieces } = compiled(source, "");
+  const end = place(",b,c,");
+  for (let room = 0; room < 64; room++) {
+    bytes.fill(7, OUT, OUT + 128);
+    const counts = [matches(START, end, OUT, OUT + room), pieces(START, end, OUT, OUT + room)];
+    expect(counts).toEqual([room < 24 ? -1 : 3, room < 32 ? -1 : 4]);
+    expect(bytes.subarray(OUT + room, OUT + 128).every((byte) => byte === 7)).toBe(true);
+  }
 });

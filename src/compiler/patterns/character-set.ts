@@ -94,6 +94,10 @@ export function setOfCharacter(code: number, flags: string): CharacterSet {
   return { source, flags, steps, literal };
 }
 
+export function isAscii(set: CharacterSet): boolean {
+  return set.steps.every((step) => step <= 1);
+}
+
 export function mayOverlap(a: CharacterSet, b: CharacterSet): boolean {
   return a.steps.some((step, byte) => {
     if (step === 0 || b.steps[byte] === 0) return false;

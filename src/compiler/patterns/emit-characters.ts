@@ -1,14 +1,11 @@
-import { type CharacterSet, FIRST_OF_FOUR, MIXED, membershipOf, widthOf } from "./character-set.js";
+import { type CharacterSet, FIRST_OF_FOUR, isAscii, MIXED, membershipOf, widthOf } from "./character-set.js";
 import { FAIL, type Machine } from "./machine.js";
 import { firstBytes, type Outlook } from "./outlook.js";
 import type { Edge } from "./terms.js";
+import { type WordFilter, wordFilter } from "./word-filter.js";
 
 export function advance(width: number | string): string {
   return `p = p + ${width} | 0;`;
-}
-
-export function isAscii(set: CharacterSet): boolean {
-  return set.steps.every((step) => step <= 1);
 }
 
 export function widths(isUnicode: boolean): Uint8Array {
@@ -16,7 +13,7 @@ export function widths(isUnicode: boolean): Uint8Array {
 }
 
 /** Reads the character at `p`, which is not ASCII, into `code` and its width into `step`. */
-function decode(isUnicode: boolean): string {
+export function decode(isUnicode: boolean): string {
   const tail = (offset: number): string => `(bytes[p + ${offset} | 0] & 63)`;
   const pair = isUnicode
     ? `{ code = (code & 7) << 18 | ${tail(1)} << 12 | ${tail(2)} << 6 | ${tail(3)}; step = 4; }`
@@ -28,13 +25,15 @@ function decode(isUnicode: boolean): string {
     else ${pair}`;
 }
 
+/** Whether the set holds `code`. */
+export function isMember(machine: Machine, set: CharacterSet): string {
+  const { known, learn } = membershipOf(set);
+  return `(${machine.constant(known)}[code] || ${machine.constant(learn)}(code)) === 1`;
+}
+
 /** Turns a `step` of `MIXED` into the character's width, or runs `otherwise` if it is no member. */
 function settle(machine: Machine, set: CharacterSet, otherwise: string): string {
-  const { known, learn } = membershipOf(set);
-  return `if (step === ${MIXED}) {
-    ${decode(machine.isUnicode)}
-    if ((${machine.constant(known)}[code] || ${machine.constant(learn)}(code)) !== 1) ${otherwise}
-  }`;
+  return `if (step === ${MIXED}) { ${decode(machine.isUnicode)} if (!(${isMember(machine, set)})) ${otherwise} }`;
 }
 
 /** Consumes one member, or runs `otherwise`, which must jump. */
@@ -63,18 +62,32 @@ export function consumeBytes(literal: readonly number[], otherwise: string): str
   return `if (${differences.join(" || ")}) ${otherwise} ${advance(literal.length)}`;
 }
 
+function skipWords({ hits, stopsAtWide }: WordFilter, lookup: string, takeStep: string): string {
+  return `while (p < end) {
+    word = view.getInt32(p, true);
+    if ((word = ${hits}) === 0) { ${advance(4)} continue; }
+    ${advance("(31 - Math.clz32(word & (0 - word | 0)) >> 3)")}
+    if (p >= end || (step = ${lookup}) === 0) break;
+    ${stopsAtWide ? `if (step === 3) { do ${advance(3)} while (p < end && ${lookup} === 3); continue; }` : ""}
+    ${takeStep}
+  }
+  if (p > end) p = end;`;
+}
+
 /** Moves on while `steps` allows. `set` decides where they are `MIXED`. */
-export function skip(machine: Machine, steps: Uint8Array, set?: CharacterSet): string {
+export function skip(machine: Machine, steps: Uint8Array, set?: CharacterSet, filter = wordFilter(steps)): string {
   if (steps.every((step) => step === 0)) return "";
   if (steps.every((step) => step !== 0 && step !== MIXED)) return "p = end;";
   const lookup = `${machine.table(steps)}[bytes[p]]`;
+  const other = `${set && steps.includes(MIXED) ? settle(machine, set, "break;") : ""} ${advance("step")}`;
+  if (filter) return skipWords(filter, lookup, other);
   if (steps.every((step) => step <= 1)) return `while (p < end && ${lookup} !== 0) ${advance(1)}`;
   // A branch for each common width lets the processor run ahead of the loads.
   return `while (p < end) {
     if ((step = ${lookup}) === 1) ${advance(1)}
     else if (step === 0) break;
     else if (step === 3) ${advance(3)}
-    else { ${set && steps.includes(MIXED) ? settle(machine, set, "break;") : ""} ${advance("step")} }
+    else { ${other} }
   }`;
 }
 

@@ -1,18 +1,36 @@
 import { FIRST_OF_FOUR } from "./character-set.js";
+import { emitBorders, soleRun } from "./emit-borders.js";
 import { advance, skip, widths } from "./emit-characters.js";
 import { TermEmitter } from "./emit-terms.js";
 import { type Machine, UNSURE } from "./machine.js";
 import { FINISHED, firstBytes, type Outlook, outlookOf } from "./outlook.js";
+import { type Prefix, prefixOf } from "./prefix.js";
 import { leadingTerm, mayBeEmpty, type Term, termsIn } from "./terms.js";
+import { tableFilter, wordFilter } from "./word-filter.js";
 
 /** The variables that hold the start and the end of the match, and then of each group. */
 type Bounds = readonly string[];
 
+/** A prefix begins with a whole character, so the window never comes to rest inside one. */
+function seekPrefix(machine: Machine, { length, shifts, firsts }: Prefix): string {
+  return `for (const lastStart = end - ${length} | 0; ; ) {
+    if (p > lastStart) break search;
+    step = ${machine.constant(shifts)}[view.getUint16(p + ${length - 2} | 0, true)];
+    if (step === ${length - 1}) ${advance(length - 1)}
+    else if (step !== 0) ${advance("step")}
+    else if (${machine.table(firsts)}[bytes[p]] !== 0) break;
+    else ${advance(1)}
+  }`;
+}
+
 /** Moves to the next position at which a match could begin. */
-function seek(machine: Machine, outlook: Outlook): string {
+function seek(machine: Machine, term: Term, outlook: Outlook): string {
+  const prefix = prefixOf(term);
+  if (prefix) return seekPrefix(machine, prefix);
   const stops = firstBytes(outlook);
   const steps = widths(machine.isUnicode).map((width, byte) => (stops[byte] ? 0 : width));
-  return `${skip(machine, steps)} ${outlook.allowsEnd ? "" : "if (p >= end) break;"}`;
+  const filter = wordFilter(steps) ?? tableFilter(machine, stops);
+  return `${skip(machine, steps, undefined, filter)} ${outlook.allowsEnd ? "" : "if (p >= end) break;"}`;
 }
 
 /** No view can hold half of a pair. */
@@ -39,7 +57,7 @@ function search(machine: Machine, term: Term, onMatch: (bounds: Bounds) => strin
     if (bytes[p] < 0x80) ${advance(1)}
     else { ${overPair} ${advance(`${machine.table(widths(machine.isUnicode))}[bytes[p]]`)} }`;
   return `search: for (;;) {
-    ${isAnchored ? "" : seek(machine, outlook)}
+    ${isAnchored ? "" : seek(machine, term, outlook)}
     const at = p;
     let tried = p;
     ${emitter.clearCaptures(term)}
@@ -68,12 +86,21 @@ function refuseEmpty(term: Term): string {
   return mayBeEmpty(term) ? `if (p === at) ${UNSURE}` : "";
 }
 
+/** The short way for a pattern that is one run, where there is room for its worst case. */
+function listBorders(machine: Machine, term: Term, before: string, after: string): string {
+  const set = soleRun(term, machine.isUnicode);
+  if (!set) return "";
+  return `if ((last - out) >> 2 > end - start) { ${before} ${emitBorders(machine, set)} ${after} ${LISTED} }`;
+}
+
 export function emitMatches(machine: Machine, term: Term): string {
   const loop = search(machine, term, () => `${refuseEmpty(term)} ${append("at", "p")} continue search;`);
-  return `${LISTING} ${loop} ${LISTED}`;
+  return `${LISTING} ${listBorders(machine, term, "", "")} ${loop} ${LISTED}`;
 }
 
 export function emitPieces(machine: Machine, term: Term): string {
   const loop = search(machine, term, () => `${refuseEmpty(term)} ${append("piece", "at")} piece = p; continue search;`);
-  return `${LISTING} let piece = start; ${loop} ${append("piece", "end")} ${LISTED}`;
+  const put = (position: string): string => `${write([position])} out = out + 4 | 0;`;
+  const borders = listBorders(machine, term, put("start"), put("end"));
+  return `${LISTING} ${borders} let piece = start; ${loop} ${append("piece", "end")} ${LISTED}`;
 }

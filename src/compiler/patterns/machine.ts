@@ -22,7 +22,7 @@ export function hasLabel(code: string): boolean {
 export class Machine {
   private readonly constants = new Map<unknown, string>();
   private readonly tables = new Map<string, Uint8Array>();
-  private readonly variables = ["p", "step", "code", "count", "low", "top", "state"];
+  private readonly variables = ["p", "step", "word", "code", "count", "low", "top", "state"];
   private readonly handlers: string[] = [];
   private labels = 0;
 

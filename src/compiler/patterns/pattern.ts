@@ -26,6 +26,7 @@ export interface Pattern {
   /**
    * Writes the i32 start and end of every match of a global search from `out`, and gives their count.
    * Gives -1 if unsure, as it is upon an empty match, or if it would write at or past `limit`.
+   * It may spoil the four bytes after the list, if they are before `limit`.
    */
   matches(start: number, end: number, out: number, limit: number): number;
   /** The same for the pieces of `text.split(pattern)`. Always -1 for a pattern with capture groups. */
