@@ -110,7 +110,8 @@ function sourceOf(depth: number): fc.Arbitrary<string> {
 test.each([0, 1, 2])("random patterns nested %i deep match as the real RegExp does", (depth) => {
   const sources = sourceOf(depth).map((source) => source.replace(/\(\?<>/g, (_, at) => `(?<n${999 - at}>`));
   const flagSets = fc.subarray([..."imsu"]).map((flags) => flags.join(""));
-  const texts = fc.oneof(textOf(character, 20), textOf(fc.constantFrom(..."ab😀"), 8));
+  // Nested repeats can take the real RegExp exponential time.
+  const texts = fc.oneof(textOf(character, 20 - 6 * depth), textOf(fc.constantFrom(..."ab😀"), 8));
   const trials = fc.array(fc.tuple(texts, fc.constantFrom(0, 0, 1, 3), character), { minLength: 12, maxLength: 12 });
   let [asked, unsure] = [0, 0];
   const property = fc.property(sources, flagSets, trials, (source, flags, cases) => {
@@ -186,6 +187,10 @@ test.each([
 
 test("a search for a prefix does not rest inside a character", () => {
   for (const before of ["é", "中", "😀"]) expect(compare(".{0}aaa", "u", `${before}aaa`)).toEqual([]);
+});
+
+test("an empty match that V8 finds inside a pair under the u flag is unsure", () => {
+  for (const source of ["\\B", ".*\\B"]) expect(compare(source, "u", "a😀a")).toContain("find");
 });
 
 test("groups are certain only outside choices, optional parts and negative looks", () => {

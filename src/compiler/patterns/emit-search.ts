@@ -50,8 +50,9 @@ function search(machine: Machine, term: Term, onMatch: (bounds: Bounds) => strin
   const isAnchored = leading.kind === "edge" && leading.of === "textStart";
   const matching = `${emitter.emit(term, FINISHED)} ${refuseHalves(machine, term, bounds)} ${onMatch(bounds)}`;
   // Even under the u flag, V8 tries between the halves of a pair, where an empty match can succeed.
+  // Such a search must meet every pair, so it cannot leap over a run that has failed.
   const overPair = machine.isUnicode && outlook.isOpen ? `if (bytes[p] >= ${FIRST_OF_FOUR}) ${UNSURE}` : "";
-  const moveOn = `p = tried;
+  const moveOn = `p = ${overPair ? "at" : "tried"};
     if (p > at) continue;
     if (p >= end) break;
     if (bytes[p] < 0x80) ${advance(1)}
