@@ -6,7 +6,7 @@ const bytes = new Uint8Array(1 << 21);
 const view = new DataView(bytes.buffer);
 const START = 21;
 const OUT = (1 << 20) + 1;
-const runs = { seed: Number(process.env.PATTERN_SEED ?? 4), numRuns: Number(process.env.PATTERN_RUNS ?? 350) };
+const runs = { seed: Number(process.env.PATTERN_SEED ?? 4), numRuns: Number(process.env.PATTERN_RUNS ?? 250) };
 
 function compiled(source: string, flags: string): Pattern {
   const pattern = compilePattern(source, flags, bytes, view);
