@@ -1,0 +1,97 @@
+// Input files: delimited fields, words or log lines, either nearly clean or full of oddities.
+import { NUMBER, STRING } from "./types.js";
+
+export const WORDS = ["a", "the", "The", "spark", "Spark", "rdd", "ERROR", "INFO", "GET", "x1", "b-2", "banana", "ab"];
+
+export const ODD_WORDS = [
+  ...["", "é", "Ärger", "naïve", "ÿ", "µ", "中文", "数据", "中a", "😀", "a😀b", "\u{10000}", "\u{10400}"],
+  ...["\ue000", "\uffff", "\ufffd", "\uff5e", "a\ufeff", "\u00a0a", "a\u2003", "\u3000", "\u2028", "\u0085", "\u180e"],
+  ...["İ", "İstanbul", "ı", "ΟΔΟΣ", "ς", "Σ", "straße", "ẞ", "ﬁ", "\u212a", "e\u0301", "\0", "a\0", "\x7f", "\x1f"],
+  ...[" a ", "\ta", "\v\f", "__proto__", "constructor", "null", "undefined", "$&", '"', "\\", "Aa", "BB", "@[`{"],
+];
+
+const ODD_NUMBERS = [
+  ...["", " ", " 1 ", "0x1f", "0b11", "0o7", "1e3", "1E-7", "1e", "1e400", "-0", "-0.0", "+1", "-", ".", ".5", "5."],
+  ...["Infinity", "-Infinity", "NaN", "1_0", "12px", "007", "1.2.3", "--1", "\u00a012", "１２", "5e-324", "1e21"],
+  ...["2147483647", "2147483648", "-2147483649", "4294967296", "9007199254740993", "0.30000000000000004"],
+];
+
+/** Cut short, stray, overlong, a surrogate, and past U+10FFFF. */
+const INVALID_UTF8 = ["ff", "80", "c3", "e4b8", "f09f98", "c080", "eda080", "f4908080"];
+/** Stands for invalid bytes until the text is encoded. */
+const INVALID = "\x01";
+const LONG_WORD = "internationalisation_of_the_counterrevolutionaries_and_their_telegrams";
+
+function wordMaker(random, oddity, variety) {
+  const withPrefix = () => LONG_WORD.slice(0, random.between(0, 69)) + random.pick(["", "a", "b"]);
+  const numbered = () => random.pick(["w", "Key", "user_00000"]) + random.between(0, variety).toString(36);
+  const common = random.several(3, 30, () => (random.chance(0.7) ? random.pick(WORDS) : withPrefix()));
+  return () =>
+    random.oneOf([
+      [oddity, () => random.pick(ODD_WORDS) + (random.chance(0.3) ? random.pick(ODD_WORDS) : "")],
+      [oddity / 4, () => withPrefix() + random.pick(ODD_WORDS)],
+      [oddity / 15, () => random.pick(["", "a"]) + INVALID + random.pick(["", "z"])],
+      [0.6, () => random.pick(common)],
+      [0.3, numbered],
+      [0.1, withPrefix],
+    ]);
+}
+
+function numberMaker(random, oddity) {
+  const digits = () => random.several(16, 25, () => random.between(0, 9)).join("");
+  const usual = random.pick([
+    () => String(random.between(0, 9)),
+    () => String(random.between(-500, 5000)),
+    () => (random.fraction() * 200 - 50).toFixed(random.between(0, 6)),
+    () => String(random.between(0, 2 ** 33)),
+  ]);
+  return () =>
+    random.oneOf([
+      [1, usual],
+      [oddity, () => random.pick(ODD_NUMBERS)],
+      [oddity / 4, () => digits().replace(new RegExp(`^.{${random.between(0, 30)}}`), "$&.")],
+    ]);
+}
+
+/** `columns` says what a field usually holds. Lines of words have none. */
+function formatOf(random, word, number) {
+  const fields = () => {
+    const columns = [STRING, NUMBER, ...random.several(0, 3, () => random.pick([STRING, NUMBER]))];
+    const separator = random.pick([",", ",", "\t", ";", "|", " ", "::", ", ", "，"]);
+    return { separator, columns, row: () => columns.map((type) => (type === NUMBER ? number() : word())) };
+  };
+  const words = () => ({ separator: " ", row: () => random.several(1, 8, word) });
+  const log = () => ({
+    separator: " ",
+    columns: [STRING, STRING, STRING, NUMBER, NUMBER],
+    row: () => [
+      `2024-03-${random.between(10, 14)}T${random.between(10, 23)}:00:${random.between(10, 59)}Z`,
+      random.pick(["INFO", "INFO", "ERROR", "GET"]),
+      `/${word()}?id=${number()}`,
+      random.pick(["200", "200", "404", "500"]),
+      number(),
+    ],
+  });
+  return random.pick([fields, fields, words, log])();
+}
+
+function encode(random, text) {
+  const [first, ...rest] = text.split(INVALID).map((piece) => Buffer.from(piece));
+  return Buffer.concat([first, ...rest.flatMap((piece) => [Buffer.from(random.pick(INVALID_UTF8), "hex"), piece])]);
+}
+
+export function makeInput(random) {
+  const isClean = random.chance(0.5);
+  const oddity = random.pick(isClean ? [0, 0.001, 0.004] : [0.03, 0.1, 0.5]);
+  const count = random.chance(0.06) ? random.between(2000, 5000) : random.between(20, 300);
+  const word = wordMaker(random, oddity, random.pick([5, count, count * 10]));
+  const { separator, columns, row } = formatOf(random, word, numberMaker(random, oddity));
+  const ragged = () => [...row(), "", word()].slice(0, random.between(0, 7));
+  const lines = Array.from({ length: count }, () => (random.chance(oddity / 4) ? ragged() : row()).join(separator));
+
+  const usualEnd = random.chance(0.12) ? "\r\n" : "\n";
+  const end = () => (random.chance(oddity / 4) ? random.pick(["\r", "\r\n", "\n", "\n\n"]) : usualEnd);
+  const mark = random.chance(isClean ? 0.02 : 0.15) ? "\ufeff" : "";
+  const text = mark + lines.map((line) => line + end()).join("");
+  return { separator, columns, lines, bytes: encode(random, random.chance(0.25) ? text.replace(/\r?\n$/, "") : text) };
+}
