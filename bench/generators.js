@@ -89,7 +89,7 @@ export const GENERATORS = {
   /** An id, and a paragraph of the dictionary on one line. Each pass drops other words, so that the passes differ. */
   *"articles.tsv"({ scale, random }) {
     const paragraphs = dictionary().split("\n\n");
-    for (let id = 0; id < 3 * paragraphs.length * scale; id++) {
+    for (let id = 0; id < 2 * paragraphs.length * scale; id++) {
       const words = paragraphs[id % paragraphs.length].split(/\s+/).filter((word) => word && random() > 0.05);
       if (words.length > 0) yield `${id}\t${words.join(" ")}`;
     }
@@ -131,7 +131,7 @@ export const GENERATORS = {
   /** By the users of users.txt. No two times are equal, and a few films are not in films.tsv. */
   *"ratings.csv"({ scale, random }) {
     yield "user,film,stars,time";
-    for (let i = 0; i < 12e6 * scale; i++) {
+    for (let i = 0; i < 6e6 * scale; i++) {
       const [user, film] = [1e6 * scale, FILMS * 1.02].map((count) => (random() ** 2 * count) | 0);
       yield `user-${user},${film},${1 + ((random() * 5) | 0)},${1.6e9 + i * 7}`;
     }

@@ -1,14 +1,12 @@
-// What the benchmarks have in common: timing a whole process, and starting ours and Spark's.
-import { execFileSync, spawnSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+// What the benchmarks have in common: timing a whole process, and starting ours.
+import { spawnSync } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const option = (fallback) => ({ type: "string", default: fallback });
 export const ALL_CORES = `local[${availableParallelism()}]`;
+export const isLocal = (master) => /^local(\[|$)/.test(master);
 export const rounded = (number) => Number(number.toPrecision(3));
 export const median = (runs, figure) => runs.map((run) => run[figure]).sort((a, b) => a - b)[runs.length >> 1];
 
@@ -27,31 +25,8 @@ export function timed(command) {
   return { seconds, job: figure("job-seconds"), megabytes: figure("peak-kb") / 1024, printed: run.stdout.trim() };
 }
 
-export function rddCommand(job, master, ...args) {
-  return [process.execPath, here("../bin/rdd.js"), "run", job, "--master", master, "--quiet", ...args];
+export function buildCommand(bin, job, master, ...args) {
+  return [process.execPath, bin, "run", job, "--master", master, "--quiet", ...args];
 }
 
-/** Compiles a Scala file's `Peer` with Spark's own compiler, and gives the command that runs it. */
-export function sparkCommand(source, master, work) {
-  const home = process.env.SPARK_HOME;
-  if (!home) throw new Error("Set SPARK_HOME; the folder of pip's pyspark package will do.");
-  const jar = join(work, `${createHash("sha1").update(readFileSync(source)).digest("hex")}.jar`);
-  const compiler = ["-cp", join(home, "jars", "*"), "scala.tools.nsc.Main", "-usejavacp"];
-  if (!existsSync(jar)) execFileSync("java", [...compiler, "-d", jar, source], { stdio: "inherit" });
-  const logging = join(work, "log4j2.properties");
-  writeFileSync(logging, "rootLogger.level = off\n");
-  const settings = [
-    "spark.ui.enabled=false",
-    "spark.serializer=org.apache.spark.serializer.KryoSerializer",
-    `spark.sql.warehouse.dir=${work}`,
-  ];
-  return [
-    ...[join(home, "bin", "spark-submit"), "--master", master, "--driver-memory", "4g", "--class", "Peer"],
-    ...[
-      "--driver-java-options",
-      `-Dlog4j2.configurationFile=${logging}`,
-      ...settings.flatMap((setting) => ["--conf", setting]),
-      jar,
-    ],
-  ];
-}
+export const rddCommand = (...args) => buildCommand(here("../bin/rdd.js"), ...args);

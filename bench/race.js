@@ -1,89 +1,54 @@
-// Runs each job on rddjs and on its peers, in turns, stops if the results differ, and prints the ratios.
-//   SPARK_HOME=... npm run bench -- [--only REGEX] [--scale 1] [--runs 3] [--master M] [--peers spark,pyspark,duckdb]
-// A ratio is the peer's time without its start-up, over the time of our whole process. `whole` leaves nothing out.
-import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { parseArgs } from "node:util";
+// Runs the jobs of jobs.js on rddjs and on its peers, stops if the results differ, and prints the ratios. See --help.
+// `net` is a peer's time without its start-up, over the time of our whole process. `whole` leaves nothing out.
+import { attempt } from "./attempt.js";
+import { startCluster } from "./cluster.js";
+import { duel } from "./duel.js";
 import { writeInputs } from "./inputs.js";
-import { ALL_CORES, here, median, option, rddCommand, rounded, sparkCommand, timed } from "./measure.js";
+import { JOBS } from "./jobs.js";
+import { isLocal } from "./measure.js";
+import { readOptions, USAGE } from "./options.js";
+import { ourCommand, PEERS } from "./programs.js";
+import { scaling } from "./scaling.js";
+import { printTable, shown } from "./table.js";
 
-const { scale, runs, only, master, peers } = parseArgs({
-  options: {
-    scale: option("1"),
-    runs: option("3"),
-    only: option(""),
-    master: option(ALL_CORES),
-    peers: option("spark,pyspark,duckdb"),
-  },
-}).values;
-const work = join(tmpdir(), `rdd-race-${scale}`);
-const output = join(work, "output");
-const python = (engine) => () => ["python3", here("jobs/peers.py"), engine, master];
-
-const PEERS = {
-  spark: { jobs: /./, command: () => sparkCommand(here("jobs/Peer.scala"), master, work), placesAlike: true },
-  pyspark: { jobs: /^(grep|wordcount|readings|sort|pagerank|kmeans)$/, command: python("pyspark") },
-  duckdb: { jobs: /^(grep|wordcount|readings|sort)$/, command: python("duckdb") },
-};
-
-/** Sums of floats may differ in their last digits; counts and digests may not. */
-const agree = (got, expected) => got === expected || (expected.includes(".") && Math.abs(got / expected - 1) < 1e-9);
-
-/** A sorted output is one sequence. Any other is a set of lines: part by part in `placed`, and as a whole in `any`. */
-function digestOutput(job) {
-  const parts = readdirSync(output)
-    .filter((name) => name.startsWith("part-"))
-    .sort()
-    .map((name) => join(output, name));
-  const sha = (pieces) => pieces.reduce((hash, piece) => hash.update(piece), createHash("sha1")).digest("hex");
-  const contents = parts.map((path) => readFileSync(path));
-  if (job.startsWith("sort")) return { placed: `${parts.length} parts ${sha(contents)}`, any: sha(contents) };
-  const sorted = (bytes) => bytes.toString().split("\n").sort().join("\n");
-  return {
-    placed: sha(contents.map((bytes, i) => parts[i] + sorted(bytes))),
-    any: sha([sorted(Buffer.concat(contents))]),
-  };
+/** A build's first run on a cluster compiles its bridge to Spark, which must not be timed. */
+function compileBridges(options, work) {
+  const job = JOBS.find(({ startUp }) => startUp);
+  attempt(ourCommand(job, options), work);
+  if (options.against) attempt(PEERS.against.command(job, options), work);
 }
 
-function attempt(job, command) {
-  rmSync(output, { recursive: true, force: true });
-  const run = timed([...command, work, output]);
-  return { ...run, ...(existsSync(output) ? digestOutput(job) : { placed: run.printed, any: run.printed }) };
-}
-
-function race(job) {
-  const rivals = peers.split(",").filter((name) => PEERS[name].jobs.test(job));
-  const results = Object.fromEntries(["rdd", ...rivals].map((name) => [name, []]));
-  for (let run = 0; run < Number(runs); run++) {
-    const ours = attempt(job, rddCommand(here(`jobs/${job}.ts`), master));
-    results.rdd.push(ours);
-    for (const name of rivals) {
-      const theirs = attempt(job, [...PEERS[name].command(), job]);
-      const form = PEERS[name].placesAlike ? "placed" : "any";
-      if (!agree(ours[form], theirs[form]))
-        throw new Error(`${job}: ${name} gave ${theirs[form]}, rddjs gave ${ours[form]}`);
-      results[name].push(theirs);
+async function race(jobs, options) {
+  if (jobs.length === 0) throw new Error(`No job for ${options.master} matches ${options.only}; see --list`);
+  const work = writeInputs(
+    jobs.flatMap((job) => job.inputs),
+    options.scale,
+  );
+  const stopCluster = options.cluster ? await startCluster() : undefined;
+  const rows = new Map();
+  try {
+    if (!isLocal(options.master)) compileBridges(options, work);
+    for (const job of jobs) {
+      rows.set(job, (options.scaling ? scaling : duel)(job, options));
+      console.error(`${rows.size}/${jobs.length} ${job.name} ${JSON.stringify(shown(rows.get(job)))}`);
     }
+  } finally {
+    await stopCluster?.();
   }
-  const seconds = median(results.rdd, "seconds");
-  const row = { seconds, MB: median(results.rdd, "megabytes") };
-  for (const name of rivals) row[name] = median(results[name], "job") / seconds;
-  if (results.spark)
-    Object.assign(row, {
-      "spark whole": median(results.spark, "seconds") / seconds,
-      "spark MB": median(results.spark, "megabytes"),
-    });
-  return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, rounded(value)]));
+  printTable(rows, options);
 }
 
-writeInputs(work, Number(scale));
-const table = {};
-for (const job of readdirSync(here("jobs")).flatMap((name) => name.match(/(.*)\.ts$/)?.[1] ?? [])) {
-  if (!job.match(only)) continue;
-  table[job] = race(job);
-  console.error(job, JSON.stringify(table[job]));
+try {
+  const options = readOptions();
+  const jobs = JOBS.filter((job) => job.name.match(options.only));
+  if (options.help) console.log(USAGE);
+  else if (options.list) for (const job of jobs) console.log(`${job.name.padEnd(16)}${job.about}`);
+  else
+    await race(
+      jobs.filter((job) => !(job.cluster && isLocal(options.master))),
+      options,
+    );
+} catch (error) {
+  console.error(error.message);
+  process.exitCode = 1;
 }
-rmSync(output, { recursive: true, force: true });
-console.table(table);

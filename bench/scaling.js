@@ -1,33 +1,22 @@
-// How time grows with the input, and falls with threads.
-//   node bench/scaling.js [--only REGEX] [--runs 1]
-import { rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { parseArgs } from "node:util";
+// How a job's time falls with threads, and grows with its input.
+import { attempt } from "./attempt.js";
 import { writeInputs } from "./inputs.js";
-import { here, median, option, rddCommand, rounded, timed } from "./measure.js";
+import { median } from "./measure.js";
+import { ourCommand } from "./programs.js";
 
-const { only, runs } = parseArgs({ options: { only: option(""), runs: option("1") } }).values;
-
-function secondsOf(job, scale, master) {
-  const work = join(tmpdir(), `rdd-race-${scale}`);
-  const output = join(work, "output");
-  writeInputs(work, scale);
-  const results = Array.from({ length: Number(runs) }, () => {
-    const result = timed(rddCommand(here(`jobs/${job}.ts`), master, work, output));
-    rmSync(output, { recursive: true, force: true });
-    return result;
-  });
-  return median(results, "seconds");
+function secondsOf(job, options) {
+  const work = writeInputs(job.inputs, options.scale);
+  const runs = Array.from({ length: options.runs }, () => attempt(ourCommand(job, options), work));
+  return median(runs, "seconds");
 }
 
-const table = {};
-for (const job of ["grep", "wordcount", "readings", "sort", "pagerank", "kmeans"].filter((name) => name.match(only))) {
-  const two = secondsOf(job, 1, "local[2]");
-  table[job] = {
-    "2 threads, s": rounded(two),
-    "speed-up over 1 thread": rounded(secondsOf(job, 1, "local") / two),
-    "time over a tenth's": rounded(two / secondsOf(job, 0.1, "local[2]")),
+export function scaling(job, options) {
+  const seconds = secondsOf(job, options);
+  // The scale names a folder, so it must not end in a rounding error.
+  const tenth = Number((options.scale / 10).toPrecision(12));
+  return {
+    seconds,
+    speedUp: secondsOf(job, { ...options, master: "local" }) / seconds,
+    growth: seconds / secondsOf(job, { ...options, scale: tenth }),
   };
 }
-console.table(table);

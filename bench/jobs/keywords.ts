@@ -10,7 +10,7 @@ const isKeyword = (word: string) => word.length >= MIN_LENGTH && !STOP_WORDS.has
 async function main(data: string) {
   const sc = new SparkContext();
   const commonest = await sc
-    .textFile(`${data}/text.txt`)
+    .textFile(`${data}/articles.tsv`)
     .map((line) => line.replace(/\[[^\]]*\]/g, "").toLowerCase())
     .flatMap((line) => line.split(/\W+/))
     .filter(isKeyword)

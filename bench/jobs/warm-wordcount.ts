@@ -1,16 +1,16 @@
 import { SparkContext } from "rddjs";
 
-const [input, output] = process.argv.slice(2);
+const [data, output] = process.argv.slice(2);
 const sc = new SparkContext();
 // The clock starts once the executors are at work.
 await sc.range(0, 64, 1, 64).count();
 const start = performance.now();
 await sc
-  .textFile(input)
+  .textFile(`${data}/text.txt`)
   .flatMap((line) => line.split(" "))
   .filter((word) => word !== "")
   .map((word) => [word, 1])
   .reduceByKey((a, b) => a + b)
   .saveAsTextFile(output);
-console.log(`job-seconds ${(performance.now() - start) / 1000}`);
+console.error(`job-seconds ${(performance.now() - start) / 1000}`);
 await sc.stop();
