@@ -21,8 +21,10 @@ export function timed(command) {
   });
   const seconds = (performance.now() - start) / 1000;
   if (run.status !== 0) throw new Error(`${command.join(" ")}\n${run.error ?? run.stderr.slice(-2000)}`);
-  const figure = (name) => Number(run.stderr.match(new RegExp(`${name} ([\\d.]+)`))?.[1]);
-  return { seconds, job: figure("job-seconds"), megabytes: figure("peak-kb") / 1024, printed: run.stdout.trim() };
+  // spark-submit sends a Python driver's stderr to stdout.
+  const printed = run.stdout.replace(/^job-seconds .*\n/m, "").trim();
+  const figure = (name) => Number((run.stderr + run.stdout).match(new RegExp(`${name} ([\\d.]+)`))?.[1]);
+  return { seconds, job: figure("job-seconds"), megabytes: figure("peak-kb") / 1024, printed };
 }
 
 export function buildCommand(bin, job, master, ...args) {
