@@ -26,10 +26,18 @@ function isFresh() {
   );
 }
 
+function buildKernels() {
+  const asc = join(root, "node_modules", "assemblyscript", "bin", "asc.js");
+  const files = ["src/compiler/kernels/assembly/index.ts", "--outFile", "dist/kernels.wasm"];
+  const memory = ["--runtime", "stub", "--importMemory", "--noExportMemory", "--zeroFilledMemory"];
+  execFileSync(process.execPath, [asc, ...files, ...memory, "-O3", "--noAssert", "--enable", "simd"], quietly);
+}
+
 async function build() {
   const { bundle } = await import("./bundle.js");
   rmSync(join(root, "dist"), { recursive: true, force: true });
   await bundle(root);
+  buildKernels();
   cpSync(join(root, "src", "backend", "spark", "bridge"), join(root, "dist", "bridge"), { recursive: true });
   execFileSync(process.execPath, [compiler, "--emitDeclarationOnly", "--noCheck"], quietly);
   writeFileSync(stamp, "");

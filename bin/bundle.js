@@ -12,6 +12,7 @@ const ENTRIES = {
   require: "src/loader/project/resolve-require.ts",
   "import-now": "src/loader/project/import-now.ts",
   worker: "src/backend/local/worker.ts",
+  stages: "src/compiler/index.ts",
   hosted: "src/cli/hosted.ts",
   spark: "src/backend/spark/spark-backend.ts",
   "spark-link": "src/backend/spark/link-thread.ts",

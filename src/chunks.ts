@@ -12,6 +12,19 @@ export class Lines {
   }
 }
 
+/** Whole lines as the file has them, which may not be valid UTF-8. They are valid until the next chunk is pulled. */
+export class LineBytes {
+  constructor(
+    readonly bytes: Buffer,
+    /** It warns of invalid bytes. */
+    readonly decode: () => Lines,
+  ) {}
+
+  [Symbol.iterator](): Iterator<string> {
+    return this.decode()[Symbol.iterator]();
+  }
+}
+
 /** Pairs as two columns, so that steps on keys or values never make the pair. */
 export class Pairs {
   constructor(
@@ -24,8 +37,16 @@ export class Pairs {
   }
 }
 
-/** Some records of a partition: an array, `Lines`, `Pairs`, or a lazy iterable. */
+/** Some records of a partition: an array, lines, `Pairs`, `Rows`, or a lazy iterable. */
 export type Chunk = Iterable<unknown>;
+
+/** Records in the form that their sink asked for. They are valid until the next chunk is pulled. */
+export class Encoded {
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly length: number,
+  ) {}
+}
 
 /** A sequence that is synchronous where its source allows, so that a `mapPartitions` iterator can pull from it. */
 export type Stream<T> = Iterable<T> | AsyncIterable<T>;

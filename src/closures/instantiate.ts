@@ -15,6 +15,7 @@ export interface Instance {
   readonly code: string;
   readonly setCaptures: (values: unknown[]) => void;
   readonly captures: () => Record<string, unknown>;
+  readonly self: unknown;
   readonly parent: unknown;
   /** The job's own files that it imports. Its unpacker fills it. */
   readonly imports: Map<string, unknown>;
@@ -88,7 +89,7 @@ export function instantiate(
     (inOwner?.(code) as Factory) ?? factories.get(code) ?? remember(factories, code, evaluateGlobally(code) as Factory);
   const [make, setCaptures, captures] = factory(() => runtime, GUARDS, parent, early);
   const value = make.apply(self, (args ?? []) as []);
-  const instance = { value, code, setCaptures, captures, parent, imports, statics };
+  const instance = { value, code, setCaptures, captures, self, parent, imports, statics };
   instances.set(value, instance);
   return isKept ? keep(entry, instance) : instance;
 }

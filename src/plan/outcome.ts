@@ -15,6 +15,16 @@ export interface TaskMetrics {
   counters?: Record<string, number>;
 }
 
+/** What the compiler made of a callback. */
+export interface Verdict {
+  readonly label: Label;
+  /** Why it is called as it was written. */
+  readonly reason?: string;
+  readonly expression?: string;
+  /** Where that is, as a worker's stack trace has it. */
+  readonly frame?: string;
+}
+
 export interface TaskSuccess {
   readonly ok: true;
   /** The records for the driver, encoded. */
@@ -27,6 +37,7 @@ export interface TaskSuccess {
   readonly named: string[];
   readonly warnings: [key: string, message: string][];
   readonly metrics: TaskMetrics;
+  readonly verdicts: Verdict[];
 }
 
 /** Something thrown, as data. */

@@ -1,11 +1,11 @@
-import type { Pairs } from "../chunks.js";
+import type { Chunk, Pairs } from "../chunks.js";
 import { KeyIndex } from "../tables/key-index.js";
 import { sizeOf } from "../values/size.js";
 import { Growth } from "./growth.js";
 import { SMALL } from "./meter.js";
 import { identityOrder, orderByHash } from "./radix-sort.js";
 import { inOrder, type Weigher } from "./runs.js";
-import { freshArray, HASH_ORDER, mergeEqualKeys, SpillingTable } from "./spilling-table.js";
+import { freshArray, HASH_ORDER, mergeEqualKeys, SpillingTable, WEIGHTLESS } from "./spilling-table.js";
 import type { Workspace } from "./workspace.js";
 
 /** A table that a count finds fuller than this spills anyway, or it would soon be counted again. */
@@ -56,6 +56,19 @@ export class Combiner extends SpillingTable {
     return update;
   }
 
+  get size(): number {
+    return this.index.size;
+  }
+
+  held(): Iterable<Pairs> {
+    return this.#inOrder(identityOrder(this.size), WEIGHTLESS);
+  }
+
+  restore(key: unknown, value: unknown): void {
+    this.values[this.index.intern(key)] = this.admitFirst(key, value);
+    if (this.meter.left <= 0) this.check();
+  }
+
   protected fits(): boolean {
     const { growth, index, lease, meter } = this;
     growth.add(meter.restart());
@@ -66,8 +79,11 @@ export class Combiner extends SpillingTable {
   }
 
   protected sorted(weigh: Weigher): Iterable<Pairs> {
+    return this.#inOrder(orderByHash(this.index.hashes()), weigh);
+  }
+
+  #inOrder(order: Uint32Array, weigh: Weigher): Iterable<Pairs> {
     const { values } = this;
-    const order = orderByHash(this.index.hashes());
     return inOrder(order, this.index.keys(order), (number) => values[number], weigh);
   }
 
@@ -86,9 +102,9 @@ export class Combiner extends SpillingTable {
 /** The map side, which needs no runs: when it is full it passes its partial results on, and starts again. */
 export class PartialCombiner extends Combiner {
   readonly #shuffleId: number;
-  readonly #emit: (key: unknown, value: unknown) => void;
+  readonly #emit: (pairs: Chunk) => void;
 
-  constructor(workspace: Workspace, shuffleId: number, emit: (key: unknown, value: unknown) => void) {
+  constructor(workspace: Workspace, shuffleId: number, emit: (pairs: Chunk) => void) {
     // It never merges runs.
     super(workspace, (combiner) => combiner);
     this.#emit = emit;
@@ -101,14 +117,10 @@ export class PartialCombiner extends Combiner {
 
   finish(): void {
     PartialCombiner.#last = { shuffleId: this.#shuffleId, keys: this.index.hashedSize };
-    this.evict();
-    this.empty();
+    this.spill();
   }
 
   protected override evict(): void {
-    const { index, values } = this;
-    let number = 0;
-    for (const keys of index.keys(identityOrder(index.size)))
-      for (let i = 0; i < keys.length; i++) this.#emit(keys[i], values[number++]);
+    for (const pairs of this.front?.take(false) ?? this.held()) this.#emit(pairs);
   }
 }

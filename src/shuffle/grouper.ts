@@ -4,9 +4,9 @@ import { formatBytes } from "../units.js";
 import { sizeOf } from "../values/size.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
-import { orderByHash } from "./radix-sort.js";
+import { identityOrder, orderByHash } from "./radix-sort.js";
 import { inOrder, type Weigher } from "./runs.js";
-import { freshArray, HASH_ORDER, mergeEqualKeys, SpillingTable } from "./spilling-table.js";
+import { freshArray, HASH_ORDER, mergeEqualKeys, SpillingTable, WEIGHTLESS } from "./spilling-table.js";
 import type { Workspace } from "./workspace.js";
 
 /** The bytes for each record that its number and its position take. */
@@ -28,13 +28,36 @@ export class Grouper extends SpillingTable {
     this.sides = Array.from({ length: inputs }, emptySide);
   }
 
+  get size(): number {
+    return this.sides.reduce((total, { values }) => total + values.length, 0);
+  }
+
+  held(): Iterable<Pairs> {
+    return this.#inOrder(identityOrder(this.index.size), WEIGHTLESS);
+  }
+
+  restore(key: unknown, groups: unknown): void {
+    for (const [side, group] of groupsIn(groups, this.sides.length).entries()) {
+      for (const value of group) {
+        const { index, meter, sides } = this;
+        sides[side].numbers.push(index.intern(key));
+        sides[side].values.push(meter.admit(value));
+        if (meter.left <= 0) this.check();
+      }
+    }
+  }
+
   protected fits(): boolean {
-    const records = this.sides.reduce((total, { values }) => total + values.length, 0);
+    const records = this.size;
     this.meter.restart();
     return this.lease.holds(this.index.measure() + this.meter.bytes + records * GROUP_OVERHEAD, records);
   }
 
   protected sorted(weigh: Weigher): Iterable<Pairs> {
+    return this.#inOrder(orderByHash(this.index.hashes()), weigh);
+  }
+
+  #inOrder(order: Uint32Array, weigh: Weigher): Iterable<Pairs> {
     const readers = this.sides.map((side) => groupReader(side, this.index.size));
     const [first, second] = readers;
     const groupsOf =
@@ -43,7 +66,6 @@ export class Grouper extends SpillingTable {
         : readers.length === 2
           ? (number: number) => [first(number), second(number)]
           : (number: number) => readers.map((read) => read(number));
-    const order = orderByHash(this.index.hashes());
     return inOrder(order, this.index.keys(order), groupsOf, weigh);
   }
 

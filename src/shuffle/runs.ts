@@ -1,4 +1,4 @@
-import { Pairs } from "../chunks.js";
+import { type Chunk, Pairs } from "../chunks.js";
 import { sizeOf } from "../values/size.js";
 import type { Extent } from "./block-file.js";
 import type { Workspace } from "./workspace.js";
@@ -40,6 +40,13 @@ export class PairBatcher {
     this.#bytes = 0;
     return pairs;
   }
+}
+
+export function* inBatches(chunks: Iterable<Chunk>, weigh: Weigher): Iterable<Pairs> {
+  const batcher = new PairBatcher(weigh);
+  for (const chunk of chunks)
+    for (const [key, value] of chunk as Iterable<[unknown, unknown]>) if (batcher.add(key, value)) yield batcher.take();
+  yield batcher.take();
 }
 
 /** Sorted runs of pairs on disk. Among equal ranks, earlier runs come first, so a merge is stable. */

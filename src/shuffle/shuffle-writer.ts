@@ -24,7 +24,7 @@ export class ShuffleWriter {
   readonly meter: Meter;
   records = 0;
   bytes = 0;
-  readonly #lease: Lease;
+  readonly lease: Lease;
   readonly #encoded = new ByteWriter();
   /** For each partition that has any, the start and end of each of its batches. */
   #ranges = new Map<number, number[]>();
@@ -36,15 +36,8 @@ export class ShuffleWriter {
     readonly place: (key: unknown) => number,
     readonly sink: BlockSink,
   ) {
-    this.#lease = workspace.lease();
+    this.lease = workspace.lease();
     this.meter = workspace.meter();
-  }
-
-  add(key: unknown, value: unknown): void {
-    const { keys, values, meter } = this;
-    values[values.length] = meter.admit(value);
-    keys[keys.length] = meter.admit(key);
-    if (meter.left <= 0) this.check();
   }
 
   check(): void {
@@ -72,10 +65,11 @@ export class ShuffleWriter {
     this.values = freshArray();
     const { length } = this.#encoded;
     const enough = Math.min(LARGEST_BUFFER, Math.max(4 * LARGEST_BLOCK, this.count << 16));
-    if (length >= enough || !this.#lease.holds(length * 2, this.#buffered)) this.#drain();
+    if (length >= enough || !this.lease.holds(length * 2, this.#buffered)) this.#drain();
   }
 
-  finish(): void {
+  /** Hands on all that it has. */
+  flush(): void {
     this.#encode();
     this.#drain();
   }

@@ -1,4 +1,4 @@
-import type { Pairs } from "../chunks.js";
+import { Pairs } from "../chunks.js";
 import { comparatorOf, type GivenOrder } from "../summaries/given-order.js";
 import { inOrder, picked, type Weigher } from "./runs.js";
 import { sortedOrder } from "./sort-keys.js";
@@ -21,6 +21,20 @@ export class Sorter extends SpillingTable {
       given
         ? Uint32Array.from(Array.from(keys.keys()).sort((a, b) => compare(keys[a], keys[b])))
         : sortedOrder(keys, ascending);
+  }
+
+  get size(): number {
+    return this.keys.length;
+  }
+
+  held(): Iterable<Pairs> {
+    return [new Pairs(this.keys, this.values)];
+  }
+
+  restore(key: unknown, value: unknown): void {
+    this.keys.push(this.meter.admit(key));
+    this.values.push(this.meter.admit(value));
+    if (this.meter.left <= 0) this.check();
   }
 
   protected fits(): boolean {

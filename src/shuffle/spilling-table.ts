@@ -1,12 +1,18 @@
-import type { Pairs } from "../chunks.js";
+import type { Chunk, Pairs } from "../chunks.js";
 import { equal } from "../values/equality.js";
 import { valueHash } from "../values/value-hash.js";
 import type { Meter } from "./meter.js";
-import { type Merger, PairBatcher, type RunOrder, Runs, type Weigher, weighPair } from "./runs.js";
+import { inBatches, type Merger, PairBatcher, type RunOrder, Runs, type Weigher, weighPair } from "./runs.js";
 import type { Lease, Workspace } from "./workspace.js";
 
 /** What is in memory already takes no more for being in a batch. */
-const WEIGHTLESS: Weigher = () => 0;
+export const WEIGHTLESS: Weigher = () => 0;
+
+/** Holds a table's pairs in its place, as the rows of a compiled stage, and under its lease. */
+export interface Front {
+  /** Gives them up: in the order of the table's result, or else in that of `held`. */
+  take(isSorted: boolean): Iterable<Chunk>;
+}
 
 /**
  * Holds pairs in memory until its lease runs out, then writes them as a sorted run. The fused loop fills its arrays
@@ -15,7 +21,8 @@ const WEIGHTLESS: Weigher = () => 0;
 export abstract class SpillingTable {
   readonly meter: Meter;
   protected readonly runs: Runs;
-  protected readonly lease: Lease;
+  readonly lease: Lease;
+  front: Front | undefined;
 
   constructor(
     protected readonly workspace: Workspace,
@@ -27,6 +34,12 @@ export abstract class SpillingTable {
     this.meter = workspace.meter();
   }
 
+  /** How many records it has. */
+  abstract readonly size: number;
+  /** The pairs that its result would have, in the order in which their keys came. */
+  abstract held(): Iterable<Pairs>;
+  /** Takes back one of those. */
+  abstract restore(key: unknown, value: unknown): void;
   /** Starts the meter's next period, and gives whether the lease holds what the table has. */
   protected abstract fits(): boolean;
   protected abstract sorted(weigh: Weigher): Iterable<Pairs>;
@@ -35,31 +48,31 @@ export abstract class SpillingTable {
 
   /** Spills if it must, which replaces the arrays. */
   check(): void {
-    if (!this.fits()) this.#spill();
+    if (!this.fits()) this.spill();
   }
 
-  *result(): Iterable<Pairs> {
+  *result(): Iterable<Chunk> {
     if (this.runs.isEmpty) {
-      yield* this.sorted(WEIGHTLESS);
+      yield* this.front?.take(true) ?? this.sorted(WEIGHTLESS);
       this.empty();
     } else {
-      this.#spill();
+      this.spill();
       yield* this.merged();
     }
   }
 
   /** Moves what is held out of memory. */
   protected evict(): void {
-    this.runs.add(this.sorted(this.weigh));
+    this.runs.add(this.front ? inBatches(this.front.take(true), this.weigh) : this.sorted(this.weigh));
   }
 
-  protected empty(): void {
+  empty(): void {
     this.clear();
     this.meter.empty();
     this.lease.release();
   }
 
-  #spill(): void {
+  spill(): void {
     this.evict();
     this.empty();
   }

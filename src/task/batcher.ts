@@ -1,11 +1,11 @@
-import type { Chunk, Transformer } from "../chunks.js";
+import { type Chunk, Encoded, type Transformer } from "../chunks.js";
 import type { Meter } from "../shuffle/meter.js";
 import { BATCH_BYTES } from "../shuffle/runs.js";
 
 const LARGEST_BATCH = 4096;
 
 /** Cuts the first `limit` records into arrays that are small in number and in size. None spans two chunks. */
-export class Batcher implements Transformer<Chunk, unknown[]> {
+export class Batcher implements Transformer<Chunk | Encoded, unknown[] | Encoded> {
   readonly #meter: Meter;
   #left: number;
 
@@ -23,7 +23,11 @@ export class Batcher implements Transformer<Chunk, unknown[]> {
     return this.#meter.bytes;
   }
 
-  *push(chunk: Chunk): Iterable<unknown[]> {
+  *push(chunk: Chunk | Encoded): Iterable<unknown[] | Encoded> {
+    if (chunk instanceof Encoded) {
+      yield chunk;
+      return;
+    }
     for (const records = chunk[Symbol.iterator](); this.#left > 0; ) {
       const batch: unknown[] = [];
       const hasEnded = fillBatch(batch, records, Math.min(LARGEST_BATCH, this.#left), this.#meter);

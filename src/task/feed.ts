@@ -1,9 +1,10 @@
-import { type Chunk, isSync, mapStream, type Stream, transform } from "../chunks.js";
+import { type Chunk, type Encoded, isSync, type Stream, transform } from "../chunks.js";
 import type { RecordStep } from "../plan/plan.js";
 import type { Extent } from "../shuffle/block-file.js";
 import { BatchJoiner, FEW_RECORDS } from "./batch-joiner.js";
 import { Batcher } from "./batcher.js";
-import { fuse, type LoopSpec, type Terminal } from "./loop/compile-loop.js";
+import type { LoopSpec, Terminal } from "./loop/fuse.js";
+import { type Demand, TieredLoop } from "./loop/tiers.js";
 import { PartitionIterator } from "./partition-iterator.js";
 import { readRecords } from "./read-records.js";
 import type { Task } from "./task.js";
@@ -15,7 +16,7 @@ const MOST_JOINED = 1024;
 export interface FeedOptions {
   /** Whether the chunks come from outside the task, and count as its `recordsIn`. */
   readonly countsInput?: boolean;
-  /** Whether every chunk is `Pairs`. */
+  /** Whether every chunk is `Pairs`, or `Rows` of pairs. */
   readonly isPairs?: boolean;
 }
 
@@ -44,30 +45,35 @@ export class Feed {
 
   /** Pushes every record into `terminal`: the fastest way to read a feed. */
   async pushInto(terminal: Terminal): Promise<void> {
-    const loop = fuse({ ...this.#spec, terminal }, this.#task);
-    const run = (chunk: Chunk): void => {
-      this.#task.checkCancelled();
-      loop(chunk);
-    };
-    if (isSync(this.#chunks)) for (const chunk of this.#chunks) run(chunk);
-    else for await (const chunk of this.#chunks) run(chunk);
+    const loop = new TieredLoop({ ...this.#spec, terminal }, this.#task);
+    if (isSync(this.#chunks)) for (const chunk of this.#chunks) loop.pushThrough(chunk);
+    else for await (const chunk of this.#chunks) loop.pushThrough(chunk);
+    loop.end();
   }
 
-  /** The records as lazy chunks. A callback runs only when its record is pulled. */
+  /** The records as lazy chunks. No callback has an effect before its record is pulled. */
   chunks(): Stream<Chunk> {
-    return this.#lazily(this.#spec);
+    return this.#pulled("lazy") as Stream<Chunk>;
   }
 
-  /** The records in arrays that are small in number and in size. */
-  batches(): Stream<unknown[]> {
-    return transform(this.chunks(), new Batcher(this.#task.workspace.meter()));
+  /** The records in arrays that are small in number and in size. With `lines`, some may come as those. */
+  batches(): Stream<unknown[]>;
+  batches(demand: "lines" | "eager"): Stream<unknown[] | Encoded>;
+  batches(demand: Demand = "eager"): Stream<unknown[] | Encoded> {
+    return transform(this.#pulled(demand), new Batcher(this.#task.workspace.meter()));
   }
 
   /** Gives the batches of the first `limit` records to `use`, without a promise for each. */
-  async eachBatch(use: (batch: unknown[], bytes: number) => void, limit?: number): Promise<void> {
+  async eachBatch(
+    use: (batch: unknown[], bytes: number) => void,
+    { limit, useRows }: { limit?: number; useRows?: (batch: Uint8Array) => void } = {},
+  ): Promise<void> {
     const batcher = new Batcher(this.#task.workspace.meter(), limit);
-    for await (const chunk of this.chunks()) {
-      for (const batch of batcher.push(chunk)) use(batch, batcher.bytes);
+    for await (const chunk of this.#pulled(useRows ? "rows" : limit === undefined ? "eager" : "lazy")) {
+      for (const batch of batcher.push(chunk)) {
+        if (Array.isArray(batch)) use(batch, batcher.bytes);
+        else useRows?.(batch.bytes);
+      }
       if (batcher.isDone) break;
     }
   }
@@ -75,7 +81,7 @@ export class Feed {
   /** The records as a synchronous iterator. An asynchronous source is first drained into a buffer that can spill. */
   async iterator(): Promise<PartitionIterator<unknown>> {
     if (isSync(this.#chunks)) {
-      const chunks = this.#lazily({ ...this.#spec, resumes: true }) as Iterable<Chunk>;
+      const chunks = this.#pulled("lazy", true) as Iterable<Chunk>;
       return new PartitionIterator(readRecords(chunks, this.#task));
     }
     const { steps, countsInput } = this.#spec;
@@ -112,11 +118,7 @@ export class Feed {
     };
   }
 
-  #lazily(spec: LoopSpec): Stream<Chunk> {
-    const loop = fuse(spec, this.#task);
-    return mapStream(this.#chunks, (chunk) => {
-      this.#task.checkCancelled();
-      return spec.steps.length === 0 && !spec.countsInput ? chunk : (loop(chunk) as Chunk);
-    });
+  #pulled(demand: Demand, resumes = false): Stream<Chunk | Encoded> {
+    return new TieredLoop({ ...this.#spec, resumes }, this.#task, demand).pullFrom(this.#chunks);
   }
 }

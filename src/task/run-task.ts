@@ -98,6 +98,7 @@ async function execute(task: Task, looseEnds: LooseEnds): Promise<TaskSuccess> {
     accumulators: task.values.updates().map(([id, copy]) => [id, encodeRecords([copy], task.types)]),
     named: [...task.values.named],
     warnings: [...task.warnings],
+    verdicts: [...task.verdicts.values()],
     metrics: { ...task.metrics, spilledBytes: task.workspace.spilledBytes },
   };
 }

@@ -16,6 +16,8 @@ import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
 import { BatchJoiner } from "./batch-joiner.js";
 import type { Feed } from "./feed.js";
+import type { Terminal } from "./loop/fuse.js";
+import { TieredLoop } from "./loop/tiers.js";
 import { fold } from "./steps/fold.js";
 import { writeStore } from "./steps/stores.js";
 import { combining } from "./steps/tables.js";
@@ -33,11 +35,14 @@ const DRAINS: { [Kind in Sink["kind"]]: Drain<Kind> } = {
       writeBatch(out, [batch], task.types);
       task.metrics.recordsOut += batch.length;
     });
-    await feed.eachBatch((batch, bytes) => {
-      resultSize += bytes;
-      if (resultSize > most) throw resultTooLarge(task.stage.label, most);
-      joiner.add(batch);
-    }, limit);
+    await feed.eachBatch(
+      (batch, bytes) => {
+        resultSize += bytes;
+        if (resultSize > most) throw resultTooLarge(task.stage.label, most);
+        joiner.add(batch);
+      },
+      { limit },
+    );
     joiner.flush();
     return { result: new Uint8Array(out.written()), resultSize };
   },
@@ -86,8 +91,8 @@ const DRAINS: { [Kind in Sink["kind"]]: Drain<Kind> } = {
     const file = await fs.create(fs.join(folder, partName(task.partition, suffix)));
     try {
       const writer = await (await loadWriter(format)).open(file, options, task.io);
-      for await (const batch of feed.batches()) {
-        await writer.write(batch);
+      for await (const batch of feed.batches(writer.writeLines ? "lines" : "eager")) {
+        await (Array.isArray(batch) ? writer.write(batch) : writer.writeLines?.(batch.bytes));
         task.metrics.recordsOut += batch.length;
       }
       await writer.close();
@@ -107,22 +112,16 @@ const DRAINS: { [Kind in Sink["kind"]]: Drain<Kind> } = {
     const blocks = task.host.writeShuffle(shuffleId);
     const writer = new ShuffleWriter(task.workspace, placement.count, placer(placement, task), blocks);
     if (aggregator) {
-      const table = new PartialCombiner(task.workspace, shuffleId, (key, value) => writer.add(key, value));
+      const combined = new TieredLoop(
+        { steps: [], terminal: writing(writer, placement), countsInput: false, isPairs: true },
+        task,
+      );
+      const table = new PartialCombiner(task.workspace, shuffleId, (pairs) => combined.pushThrough(pairs));
       await feed.pushInto(combining(table, aggregator, label, task));
       table.finish();
-    } else {
-      await feed.pushInto({
-        label,
-        emit(loop, current) {
-          const { key, value } = loop.pair(current);
-          const [out, meter] = [loop.bind(writer), loop.bind(writer.meter)];
-          loop.append(`${out}.keys`, loop.define(`${meter}.admit(${key})`));
-          loop.append(`${out}.values`, loop.define(`${meter}.admit(${value})`));
-          loop.line(`if (${meter}.left <= 0) ${out}.check();`);
-        },
-      });
-    }
-    writer.finish();
+      combined.end();
+    } else await feed.pushInto({ ...writing(writer, placement), label });
+    writer.flush();
     blocks.close();
     Object.assign(task.metrics, { recordsOut: writer.records, shuffleWriteBytes: writer.bytes });
     return {};
@@ -131,6 +130,19 @@ const DRAINS: { [Kind in Sink["kind"]]: Drain<Kind> } = {
 
 export function drain(sink: Sink, feed: Feed, task: Task): Promise<SinkResult> {
   return (DRAINS[sink.kind] as Drain<Sink["kind"]>)(sink, feed, task);
+}
+
+function writing(writer: ShuffleWriter, placement: Placement): Terminal {
+  return {
+    holder: { kind: "shuffle", writer, placement },
+    emit(loop, current) {
+      const { key, value } = loop.pair(current);
+      const [out, meter] = [loop.bind(writer), loop.bind(writer.meter)];
+      loop.append(`${out}.keys`, loop.define(`${meter}.admit(${key})`));
+      loop.append(`${out}.values`, loop.define(`${meter}.admit(${value})`));
+      loop.line(`if (${meter}.left <= 0) ${out}.check();`);
+    },
+  };
 }
 
 function placer(placement: Placement, task: Task): (key: unknown) => number {

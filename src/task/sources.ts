@@ -3,6 +3,7 @@ import { JobError } from "../errors.js";
 import { loadReader } from "../io/formats/registry.js";
 import type { Label, Source } from "../plan/plan.js";
 import { readBatches } from "../values/encoding/decode.js";
+import { batchesIn } from "../values/encoding/rows.js";
 import { Feed } from "./feed.js";
 import { readStore } from "./steps/stores.js";
 import { cogroup } from "./steps/tables.js";
@@ -72,7 +73,8 @@ const OPENERS: { [Kind in Source["kind"]]: Opener<Kind> } = {
     const chunks = transform(task.closing(task.host.readShuffle(shuffleId, partition)), {
       *push(block) {
         task.metrics.shuffleReadBytes += block.length;
-        for (const [keys, values] of readBatches(block, task.types)) yield new Pairs(keys, values);
+        for (const batch of batchesIn(block, task.types))
+          yield Array.isArray(batch) ? new Pairs(batch[0], batch[1]) : batch;
       },
     });
     return new Feed(task, chunks, { countsInput: true, isPairs: true });

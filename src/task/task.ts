@@ -2,7 +2,7 @@ import type { Stream } from "../chunks.js";
 import type { Bundle } from "../closures/bundle.js";
 import { JobError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
-import type { TaskMetrics } from "../plan/outcome.js";
+import type { TaskMetrics, Verdict } from "../plan/outcome.js";
 import type { Label, Merge, Ordering, Ref, StagePlan, TaskPlan } from "../plan/plan.js";
 import { setting } from "../settings/settings.js";
 import { Workspace } from "../shuffle/workspace.js";
@@ -32,6 +32,8 @@ export class Task implements TaskFacts {
     ms: 0,
   };
   readonly warnings = new Map<string, string>();
+  /** By callback. */
+  readonly verdicts = new Map<Merge, Verdict>();
   readonly values: TaskValues;
   readonly types: TypeTable;
   readonly workspace: Workspace;

@@ -4,7 +4,7 @@ import { valueHash } from "./value-hash.js";
 
 const bits = new DataView(new ArrayBuffer(8));
 const LARGEST_TUPLE = 22;
-const TUPLE_SEEDS = Array.from({ length: LARGEST_TUPLE + 1 }, (_, n) =>
+export const TUPLE_SEEDS = Array.from({ length: LARGEST_TUPLE + 1 }, (_, n) =>
   murmurMix(0xcafebabe | 0, stringHashCode(`Tuple${n}`)),
 );
 
@@ -59,7 +59,7 @@ function tupleHashCode(fields: unknown[], depth: number): number {
 }
 
 /** Scala's `##`: a number hashes as the first of Int, Long, Float and Double that holds it. */
-function fieldHash(field: unknown, depth: number): number {
+export function fieldHash(field: unknown, depth = 0): number {
   if (typeof field === "bigint" && BigInt.asIntN(32, field) === field) return Number(field);
   if (typeof field !== "number" || (field | 0) === field) return jvmHash(field, depth);
   // The JVM's cast saturates, so 2^63 passes for Long.MaxValue.

@@ -70,6 +70,8 @@ export interface FileReader<
 /** Writes the records of one partition to one part file. */
 export interface PartWriter {
   write(records: unknown[]): Promise<void>;
+  /** Set if a record is written as its `toText` and an LF. Takes records that are in that form already, as UTF-8. */
+  readonly writeLines?: (bytes: Uint8Array) => Promise<void>;
   /** Ends the part, and closes the file. */
   close(): Promise<void>;
 }

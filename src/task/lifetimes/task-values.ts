@@ -13,6 +13,9 @@ import { LostWrites } from "./lost-writes.js";
 import { lastingAccumulators, perWorkerValue, setUpPackages } from "./thread.js";
 
 const triedBundles = new WeakSet<Bundle>();
+const broadcasts = new WeakSet<object>();
+
+export const isBroadcast = (value: object): boolean => broadcasts.has(value);
 
 /** An object whose `value` is fetched once, on first use. */
 function lazily(fetch: () => unknown, id: number): { readonly id: number; readonly value: unknown } {
@@ -43,11 +46,13 @@ function ownerWith(accumulators: Accumulators, adopt?: Owner["adopt"]): Owner {
       if (as === "accumulator") return accumulators.adopt(id, first);
       if (as === "perWorker") return lazily(() => perWorkerValue(id, () => (again(LASTING)[0] as () => unknown)()), id);
       const bundle = current?.broadcasts.get(id) as Bundle;
-      return lazily(() => {
+      const broadcast = lazily(() => {
         const value = broadcastValue(bundle, LASTING);
         current?.lostWrites.watchBroadcast(id, value);
         return value;
       }, id);
+      broadcasts.add(broadcast);
+      return broadcast;
     },
   };
 }

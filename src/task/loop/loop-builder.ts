@@ -1,10 +1,13 @@
-import type { Label } from "../../plan/plan.js";
+import type { Label, RecordStep } from "../../plan/plan.js";
 import { preview } from "../../values/text.js";
 import { howToMakeNumbers, ValueError } from "../../values/value-error.js";
 import { endsOnError, Failure } from "./failure.js";
 
 /** The record at some point of the loop: one variable, or a key and a value that no array holds yet. */
 export type Current = { readonly record: string } | { readonly key: string; readonly value: string };
+
+/** What steps keep between records, such as a counter. All loops over one partition share it. */
+export type StepStates = Map<RecordStep, unknown>;
 
 /** What generated code calls when a check fails. */
 export const LOOP_HELPERS = {
@@ -39,7 +42,6 @@ export const LOOP_HELPERS = {
 /** Writes the source of one fused loop. No text of the user's goes into it: values come in through `bind`. */
 export class LoopBuilder {
   readonly bound: unknown[] = [];
-  readonly labels: Label[] = [];
   /** Statements before the loop, in it, and after it. */
   readonly before: string[] = [];
   readonly body: string[] = [];
@@ -49,7 +51,11 @@ export class LoopBuilder {
   #names = 0;
 
   /** With `guardsBlocks`, each block also opens a `try`, which whoever ends the block must end. */
-  constructor(readonly guardsBlocks = false) {}
+  constructor(
+    readonly states: StepStates,
+    readonly guardsBlocks = false,
+    readonly labels: (Label | undefined)[] = [],
+  ) {}
 
   name(hint: string): string {
     return `${hint}${this.#names++}`;
@@ -58,6 +64,12 @@ export class LoopBuilder {
   /** The name under which the loop sees a value. */
   bind(value: unknown): string {
     return `b${this.bound.push(value) - 1}`;
+  }
+
+  /** The name of a step's state. */
+  state(step: RecordStep, make: () => unknown): string {
+    if (!this.states.has(step)) this.states.set(step, make());
+    return this.bind(this.states.get(step));
   }
 
   line(statement: string): void {
@@ -82,7 +94,7 @@ export class LoopBuilder {
   }
 
   /** Errors from here on are this operation's. */
-  enter(label: Label): void {
+  enter(label: Label | undefined): void {
     this.line(`at = ${this.labels.push(label) - 1};`);
   }
 

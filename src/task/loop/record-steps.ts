@@ -46,18 +46,22 @@ const EMITTERS: { [Kind in RecordStep["kind"]]: Emitter<Kind> } = {
 
   asKey: ({ value }, loop, current) => ({ key: loop.record(current), value: String(value) }),
 
-  number({ first, stride, asKey, modulus }, loop, current) {
+  number(step, loop, current) {
+    const { first, stride, asKey, modulus } = step;
     const record = loop.record(current);
-    const counter = loop.bind({ next: first, stride, modulus });
+    const counter = loop.state(step, () => ({ next: first, stride, modulus }));
     const number = loop.define(`${counter}.next${modulus ? ` % ${counter}.modulus` : ""}`);
     loop.line(`${counter}.next += ${counter}.stride;`);
     return asKey ? { key: number, value: record } : { key: record, value: number };
   },
 
-  sample({ sampler }, loop, current, task) {
+  sample(step, loop, current, task) {
+    const { sampler } = step;
     const key = sampler.kind === "byKey" ? loop.pair(current).key : "";
     const left = loop.name("left");
-    loop.open(`for (let ${left} = ${loop.bind(createSampler(sampler, task))}(${key}); ${left} > 0; ${left}--)`);
+    loop.open(
+      `for (let ${left} = ${loop.state(step, () => createSampler(sampler, task))}(${key}); ${left} > 0; ${left}--)`,
+    );
     return current;
   },
 

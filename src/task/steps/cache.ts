@@ -3,8 +3,8 @@ import type { Chunk } from "../../chunks.js";
 import type { PartitionStep } from "../../plan/plan.js";
 import type { BlockFileWriter, Extent } from "../../shuffle/block-file.js";
 import { ByteWriter } from "../../values/encoding/byte-writer.js";
-import { readBatches } from "../../values/encoding/decode.js";
 import { writeBatch } from "../../values/encoding/encode.js";
+import { batchesIn } from "../../values/encoding/rows.js";
 import { BatchJoiner, unjoin } from "../batch-joiner.js";
 import { Feed } from "../feed.js";
 import type { CachedPartition } from "../host.js";
@@ -24,9 +24,10 @@ export function* readCached({ memory, disk }: CachedPartition, { types, workspac
 
 /** Joined batches are parted again: where a chunk ends decides when a later step's records are encoded. */
 function* chunksIn(bytes: Uint8Array, types: Task["types"]): Iterable<Chunk> {
-  for (const [records, ends] of readBatches(bytes, types)) {
-    if (ends) yield* unjoin(records, ends);
-    else yield records;
+  for (const batch of batchesIn(bytes, types)) {
+    if (!Array.isArray(batch)) yield batch;
+    else if (batch[1]) yield* unjoin(batch[0], batch[1]);
+    else yield batch[0];
   }
 }
 
@@ -53,11 +54,20 @@ export async function cache(feed: Feed, { key, useMemory, useDisk, label }: Cach
     }
     pending.length = 0;
   };
+  const storeIfFull = (): void => {
+    if (pending.length >= Math.min(PIECE, task.host.memory.cache / 16)) store();
+  };
   const joiner = new BatchJoiner((records, ends) => {
     task.during(label, () => writeBatch(pending, ends ? [records, ends] : [records], task.types));
-    if (pending.length >= Math.min(PIECE, task.host.memory.cache / 16)) store();
+    storeIfFull();
   });
-  await feed.eachBatch((batch) => joiner.add(batch));
+  await feed.eachBatch((batch) => joiner.add(batch), {
+    useRows(batch) {
+      joiner.flush();
+      pending.append(batch);
+      storeIfFull();
+    },
+  });
   joiner.flush();
   if (pending.length > 0) store();
   file?.flush();

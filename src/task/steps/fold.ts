@@ -105,6 +105,8 @@ export async function fold(
   const state = { total: start, seen: 0 };
   await feed.pushInto({
     label,
+    keepsNothing: !("f" in folder) && folder.kind !== "smallest",
+    holder: "f" in folder ? { kind: "fold", state, f: folder.f, hasZero: folder.kind === "aggregate" } : undefined,
     emit(loop, current) {
       const holder = loop.bind(state);
       const seen = loop.local(holder, "seen");

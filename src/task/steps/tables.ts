@@ -10,7 +10,7 @@ import type { SpillingTable } from "../../shuffle/spilling-table.js";
 import { copy } from "../../values/copy.js";
 import { detach } from "../../values/detach.js";
 import { Feed } from "../feed.js";
-import type { Terminal } from "../loop/compile-loop.js";
+import type { Terminal } from "../loop/fuse.js";
 import type { LoopBuilder } from "../loop/loop-builder.js";
 import type { Task } from "../task.js";
 
@@ -24,14 +24,11 @@ function useTable(loop: LoopBuilder, table: SpillingTable, locals: Record<string
   return () => loop.line(`if (meter.left <= 0) { ${forget} table.check(); ${load}; }`);
 }
 
-export function combining(
-  table: Combiner,
-  { create, zero, mergeValue }: Aggregator,
-  label: Label,
-  task: Task,
-): Terminal {
+export function combining(table: Combiner, aggregator: Aggregator, label: Label, task: Task): Terminal {
+  const { create, zero, mergeValue } = aggregator;
   return {
     label,
+    holder: { kind: "combiner", table, aggregator },
     emit(loop, current) {
       const { key, value } = loop.pair(current);
       const check = useTable(loop, table, { index: "index", combined: "values" });
@@ -73,6 +70,7 @@ export async function sort(
   const table = new Sorter(task.workspace, ascending, task.orderOf(ordering));
   await feed.pushInto({
     label,
+    holder: ordering ? undefined : { kind: "sorter", table, ascending },
     emit(loop, current) {
       const { key, value } = loop.pair(current);
       const check = useTable(loop, table, { heldKeys: "keys", heldValues: "values" });
@@ -89,6 +87,7 @@ export async function cogroup(inputs: (() => Promise<Feed>)[], label: Label, tas
   for (const [side, open] of inputs.entries()) {
     await (await open()).pushInto({
       label,
+      holder: { kind: "grouper", table, side },
       emit(loop, current) {
         const { key, value } = loop.pair(current);
         const check = useTable(loop, table, {

@@ -1,6 +1,7 @@
 // Makes records of decoded columns. Each layout gets a loop of its own, so V8 sees one kind of value at each site.
 import type { Anatomy } from "../anatomy.js";
 import { generated, listOf } from "./generated.js";
+import { signatureOf } from "./layout.js";
 
 /** Numbers stay unboxed until they are put into a record. A `DataView` is doubles, still in the block's bytes. */
 export type Column = unknown[] | Int32Array | DataView;
@@ -56,6 +57,21 @@ function areAll(lengths: Int32Array, length: number): boolean {
   return true;
 }
 
+/** Statements that define `row` as an object with these fields, given a variable `prototype`. */
+function objectRow(prototype: object | null, keys: readonly string[], field: (i: number) => string): string {
+  const names = keys.map((key) => JSON.stringify(key));
+  // Assigning to an inherited name could run a setter or fail, and `__proto__` in a literal sets the prototype.
+  const isInherited = (i: number): boolean => prototype !== null && keys[i] in prototype;
+  const member = (i: number): string => `${isInherited(i) ? `[${names[i]}]` : names[i]}: ${field(i)}`;
+  const assign = (i: number): string =>
+    isInherited(i)
+      ? `Object.defineProperty(row, ${names[i]}, { value: ${field(i)}, writable: true, enumerable: true, configurable: true });`
+      : `row[${names[i]}] = ${field(i)};`;
+  return prototype === Object.prototype
+    ? `const row = { ${listOf(keys.length, member)} };`
+    : `const row = Object.create(prototype); ${listOf(keys.length, assign, " ")}`;
+}
+
 export function joinObjects(
   count: number,
   columns: Column[],
@@ -63,18 +79,21 @@ export function joinObjects(
   keys: string[],
   type: string | undefined,
 ): unknown[] {
-  const names = keys.map((key) => JSON.stringify(key));
-  const isPlain = prototype === Object.prototype;
-  // Assigning to an inherited name could run a setter or fail, and `__proto__` in a literal sets the prototype.
-  const isInherited = (i: number): boolean => prototype !== null && keys[i] in prototype;
-  const member = (i: number): string => `${isInherited(i) ? `[${names[i]}]` : names[i]}: ${cell(columns, i)}`;
-  const assign = (i: number): string =>
-    isInherited(i)
-      ? `Object.defineProperty(row, ${names[i]}, { value: ${cell(columns, i)}, writable: true, enumerable: true, configurable: true });`
-      : `row[${names[i]}] = ${cell(columns, i)};`;
-  const makeRow = (): string =>
-    isPlain
-      ? `const row = { ${listOf(keys.length, member)} };`
-      : `const row = Object.create(prototype); ${listOf(keys.length, assign, " ")}`;
-  return joiner(`${isPlain} ${type} {${names}}`, columns, makeRow)(count, columns, prototype);
+  const layout = `${prototype === Object.prototype} ${type} ${JSON.stringify(keys)}`;
+  return joiner(layout, columns, () => objectRow(prototype, keys, (i) => cell(columns, i)))(count, columns, prototype);
+}
+
+const makers = new WeakMap<object, Map<string, unknown>>();
+
+/** A function from the values of these fields to an object of them. No constructor runs. */
+export function makerOf(prototype: object, keys: readonly string[]): unknown {
+  const known = makers.get(prototype) ?? new Map<string, unknown>();
+  makers.set(prototype, known);
+  const signature = signatureOf({ kind: "object", prototype, keys, items: [] });
+  if (!known.has(signature)) {
+    const body = (): string =>
+      `return (${listOf(keys.length, (i) => `f${i}`)}) => { ${objectRow(prototype, keys, (i) => `f${i}`)} return row; };`;
+    known.set(signature, generated<(prototype: object) => unknown>(`maker ${signature}`, "prototype", body)(prototype));
+  }
+  return known.get(signature);
 }

@@ -1,4 +1,4 @@
-import { mapStream, type Stream } from "../../../chunks.js";
+import { LineBytes, mapStream, type Stream } from "../../../chunks.js";
 import { runParser } from "../../byte-input.js";
 import { whyCompressedIsWhole } from "../../codecs/registry.js";
 import { hadoopSetting, type IoContext } from "../../context.js";
@@ -7,7 +7,7 @@ import type { FileReader, LocatedRecord } from "../format.js";
 import { checkOption } from "../options.js";
 import { cutAtDelimiter } from "./delimiter-cutter.js";
 import { eachLine, type LineRun, toLines } from "./line-cutter.js";
-import { checkEncoding, type EncodedOptions, TextFile } from "./text-file.js";
+import { checkEncoding, type EncodedOptions, TextFile, withoutMark } from "./text-file.js";
 
 export interface TextOptions extends EncodedOptions {
   /** What ends a record. By default any of LF, CRLF and CR. */
@@ -52,7 +52,11 @@ export const textReader: FileReader<TextOptions> = {
   async read(split, options, io) {
     const file = await TextFile.open(split, options, io, "text");
     const delimiter = delimiterOf(options, io);
-    return mapStream(runsOf(file, delimiter), (run) => toRecords(file.decode(run), delimiter));
+    return mapStream(runsOf(file, delimiter), (run) =>
+      delimiter === undefined
+        ? new LineBytes(withoutMark(run), () => toLines(file.decode(run)))
+        : toRecords(file.decode(run), delimiter),
+    );
   },
   async locate(split, options, io) {
     const file = await TextFile.open(split, options, io, "text");

@@ -32,6 +32,10 @@ export async function checkEncoding({ encoding }: EncodedOptions): Promise<void>
   if (encoding !== undefined) await transcoderFor(encoding);
 }
 
+export function withoutMark({ bytes, offset }: LineRun): Buffer {
+  return offset === 0 && bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+}
+
 /** A split of a text file, as UTF-8 whatever its compression and encoding. */
 export class TextFile {
   /** The split's range in the stored file. */
@@ -92,9 +96,9 @@ export class TextFile {
   }
 
   /** The text of some content, without the file's byte-order mark. */
-  decode({ bytes, offset }: LineRun): string {
-    const mark = offset === 0 && bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
-    return decodeUtf8(mark ? bytes.subarray(mark) : bytes, (index) => this.#warnOfInvalid(offset + mark + index));
+  decode(run: LineRun): string {
+    const bytes = withoutMark(run);
+    return decodeUtf8(bytes, (index) => this.#warnOfInvalid(run.offset + run.bytes.length - bytes.length + index));
   }
 
   /** Gives a function from rising offsets of the content that is read next, to offsets before transcoding. */

@@ -1,6 +1,7 @@
 import type { FileWriter } from "../../file-systems/file-system.js";
 
 const BUFFER_SIZE = 1 << 20;
+const WORTH_A_WRITE = 128 << 10;
 
 /** Text into a file as UTF-8, in large writes. */
 export class TextOutput {
@@ -17,6 +18,15 @@ export class TextOutput {
     if (this.#length + mostBytes > BUFFER_SIZE) await this.#flush();
     if (mostBytes > BUFFER_SIZE) await this.#file.write(Buffer.from(text));
     else this.#length += this.#buffer.write(text, this.#length);
+  }
+
+  async writeBytes(bytes: Uint8Array): Promise<void> {
+    if (this.#length + bytes.length > BUFFER_SIZE || bytes.length >= WORTH_A_WRITE) await this.#flush();
+    if (bytes.length >= WORTH_A_WRITE) await this.#file.write(bytes);
+    else {
+      this.#buffer.set(bytes, this.#length);
+      this.#length += bytes.length;
+    }
   }
 
   async close(): Promise<void> {

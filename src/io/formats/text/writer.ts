@@ -17,6 +17,7 @@ export async function openLineWriter(
       lines.push("");
       return output.write(lines.join("\n"));
     },
+    writeLines: toLine === toText ? (bytes) => output.writeBytes(bytes) : undefined,
     close: () => output.close(),
   };
 }

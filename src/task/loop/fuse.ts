@@ -1,12 +1,19 @@
-import { type Chunk, Lines, Pairs } from "../../chunks.js";
+import { type Chunk, LineBytes, Lines, Pairs } from "../../chunks.js";
 import type { Label, RecordStep } from "../../plan/plan.js";
+import { Rows } from "../../values/encoding/rows.js";
 import type { Task } from "../task.js";
-import { type Current, LOOP_HELPERS, LoopBuilder } from "./loop-builder.js";
+import type { Holder } from "./holder.js";
+import { type Current, LOOP_HELPERS, LoopBuilder, type StepStates } from "./loop-builder.js";
 import { emitStep } from "./record-steps.js";
 
 /** What the loop does with each record that comes through. */
 export interface Terminal {
-  readonly label: Label;
+  /** Without one, its errors are those of whatever runs the loop. */
+  readonly label?: Label;
+  /** What it fills, if a compiled stage can fill that with bytes instead. */
+  readonly holder?: Holder;
+  /** Whether no record outlives its turn, or reaches the user's code. */
+  readonly keepsNothing?: boolean;
   emit(loop: LoopBuilder, current: Current): void;
 }
 
@@ -18,13 +25,22 @@ export interface LoopSpec {
   readonly resumes?: boolean;
   /** Whether its input counts as the task's `recordsIn`. */
   readonly countsInput: boolean;
-  /** Whether every chunk is `Pairs`. */
+  /** Whether every chunk is `Pairs`, or `Rows` of pairs. */
   readonly isPairs: boolean;
 }
 
-type ChunkKind = "lines" | "pairs" | "array" | "iterable";
+/** For a loop that takes over some records of a compiled one. */
+export interface Takeover {
+  readonly states: StepStates;
+  /** Sees a record on its way to a step, or past the last. */
+  readonly watch?: (step: number, record: unknown) => void;
+  /** The record that the compiled loop had read. */
+  readonly original?: () => unknown;
+}
+
+type ChunkKind = "lines" | "pairs" | "rows" | "array" | "iterable";
 type Loop = (chunk: Chunk) => unknown;
-type Factory = (bound: unknown[], labels: Label[], task: Task, helpers: typeof LOOP_HELPERS) => Loop;
+type Factory = (bound: unknown[], labels: unknown[], task: Task, helpers: typeof LOOP_HELPERS) => Loop;
 
 /** How each kind of chunk is walked. Each leaves its record in `input`, or in `input` and `second`. */
 const READERS: Record<ChunkKind, { before: string; header: string; first: string }> = {
@@ -40,6 +56,7 @@ const READERS: Record<ChunkKind, { before: string; header: string; first: string
     header: "for (let i = 0; i < keys.length; i++)",
     first: "input = keys[i]; second = values[i];",
   },
+  rows: { before: "", header: "for (let i = 0; i < chunk.length; i++)", first: "input = chunk.at(i);" },
   array: { before: "", header: "for (let i = 0; i < chunk.length; i++)", first: "input = chunk[i];" },
   iterable: {
     before: "const source = chunk[Symbol.iterator]();",
@@ -52,31 +69,40 @@ const MOST_KEPT = 2000;
 const factories = new Map<string, Factory>();
 
 /** The steps as one loop over a chunk, generated for this stage, so that V8 can inline the callbacks into it. */
-export function fuse(spec: LoopSpec, task: Task): Loop {
-  // Steps have state, such as a counter, so one body serves every kind of chunk.
-  const body = emitBody(spec, task);
+export function fuse(spec: LoopSpec, task: Task, takeover: Takeover = { states: new Map() }): Loop {
+  const body = emitBody(spec, task, takeover);
+  const original = takeover.original && `${body.bind(takeover.original)}()`;
   const loops: Partial<Record<ChunkKind, Loop>> = {};
-  return (chunk) => {
+  return (given) => {
+    const chunk = given instanceof LineBytes ? given.decode() : given;
     const kind = kindOf(chunk);
-    loops[kind] ??= compile(body, kind, spec, task);
+    loops[kind] ??= compile(body, kind, spec, task, original);
     return loops[kind](chunk);
   };
 }
 
 function kindOf(chunk: Chunk): ChunkKind {
+  if (Array.isArray(chunk)) return "array";
   return chunk instanceof Lines
     ? "lines"
     : chunk instanceof Pairs
       ? "pairs"
-      : Array.isArray(chunk)
-        ? "array"
+      : chunk instanceof Rows
+        ? "rows"
         : "iterable";
 }
 
-function emitBody({ steps, terminal, resumes, isPairs }: LoopSpec, task: Task): LoopBuilder {
-  const loop = new LoopBuilder(resumes);
+function emitBody(
+  { steps, terminal, resumes, isPairs }: LoopSpec,
+  task: Task,
+  { states, watch }: Takeover,
+): LoopBuilder {
+  const loop = new LoopBuilder(states, resumes);
   let current: Current = isPairs ? { key: "input", value: "second" } : { record: "input" };
-  for (const step of steps) current = emitStep(step, loop, current, task);
+  for (let i = 0; i <= steps.length; i++) {
+    if (watch) loop.line(`${loop.bind(watch)}(${i}, ${loop.record(current)});`);
+    if (i < steps.length) current = emitStep(steps[i], loop, current, task);
+  }
   if (terminal) {
     loop.enter(terminal.label);
     terminal.emit(loop, current);
@@ -84,13 +110,14 @@ function emitBody({ steps, terminal, resumes, isPairs }: LoopSpec, task: Task): 
   return loop;
 }
 
-function compile(loop: LoopBuilder, given: ChunkKind, spec: LoopSpec, task: Task): Loop {
+function compile(loop: LoopBuilder, given: ChunkKind, spec: LoopSpec, task: Task, original?: string): Loop {
   const kind = given === "pairs" && !spec.isPairs ? "iterable" : given;
   const reader = READERS[kind];
+  const first = reader.first + (kind === "rows" && spec.isPairs ? " second = input[1]; input = input[0];" : "");
   const count = spec.countsInput ? (spec.terminal ? "read++;" : "task.metrics.recordsIn++;") : "";
   // The sites keep stages of one shape apart, so that each has its own type feedback.
-  const sites = JSON.stringify(loop.labels.map(({ site }) => site));
-  const blamed = `task.blame(error, labels[at], [${spec.isPairs ? "[input, second]" : "input"}])`;
+  const sites = JSON.stringify(loop.labels.map((label) => label?.site));
+  const blamed = `task.blame(error, labels[at], [${original ?? (spec.isPairs ? "[input, second]" : "input")}])`;
   // Each block catches for itself, so that the other items of a flatMap outlive one that fails.
   const hasEnded = kind === "iterable" ? "at < 0 && endsOnError(source)" : "false";
   const close = spec.resumes
@@ -104,7 +131,7 @@ function compile(loop: LoopBuilder, given: ChunkKind, spec: LoopSpec, task: Task
       ${reader.before} ${loop.before.join(" ")}
       try {
         ${reader.header} { ${spec.resumes ? "try {" : ""}
-          ${kind === "iterable" ? reader.first + count : count + reader.first}
+          ${kind === "iterable" ? first + count : count + first}
           ${loop.body.join("\n")}
         ${close.repeat(loop.depth + 1)}
       } catch (error) {

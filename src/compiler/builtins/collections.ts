@@ -1,0 +1,138 @@
+// Sets, maps, and the keys of objects.
+import { not } from "../emit/code.js";
+import { arrayOf, becomeList, writeItem } from "../infer/arrays.js";
+import { type Builtin, booleanOf, type Context, numberOf, reserve } from "../infer/context.js";
+import { itemOf, materialise } from "../infer/materialise.js";
+import { getMember } from "../infer/members.js";
+import { narrow, numberIn, realOf, unfolded } from "../infer/narrow.js";
+import { truthOf } from "../infer/operators.js";
+import { identityAt, storeParts } from "../infer/parts.js";
+import { optional, TEXT } from "../infer/types.js";
+import {
+  constant,
+  isNumeric,
+  isPrimitive,
+  isVoid,
+  type List,
+  type Real,
+  type Text,
+  type Value,
+} from "../infer/values.js";
+import type { Intrinsics } from "../lower/intrinsics.js";
+import { iterable, keysOf } from "./intrinsics.js";
+import { type Entries, methods } from "./table.js";
+
+function collection(c: Context, self: Value, kind: "map" | "set"): Real | undefined {
+  const known = narrow(c, self);
+  const real = known.kind === "constant" && !isPrimitive(known) ? unfolded(c, known) : known;
+  c.readsObjects = true;
+  return real.kind === "real" && real.seen?.kind === kind ? real : undefined;
+}
+
+function keyCode(c: Context, key: Value | undefined): string | undefined {
+  return key && (isPrimitive(key) || key.kind === "real") ? materialise(c, key) : undefined;
+}
+
+function has(kind: "map" | "set"): Builtin {
+  return (c, self, key) => {
+    const real = collection(c, self, kind);
+    const code = real && keyCode(c, key);
+    return code ? booleanOf(c, `${real.code}.has(${code})`) : undefined;
+  };
+}
+
+function size(kind: "map" | "set"): Builtin {
+  return (c, self) => {
+    const real = collection(c, self, kind);
+    return real && numberOf(c, `${real.code}.size`, "size");
+  };
+}
+
+/** The first of each text. */
+function distinctTexts(c: Context, texts: List): Value {
+  const { code, flow } = c;
+  const [base, count] = [reserve(c, `8 * ${texts.count}`), code.define("0", "count")];
+  const bits = code.define(`33 - Math.clz32(${texts.count})`, "bits");
+  flow.guard(`top + (16 << ${bits}) <= limit`);
+  code.do(`clear(top, 16 << ${bits});`);
+  flow.repeat(texts.count, (i) => {
+    const { start, end } = itemOf(c, texts, i) as Text;
+    const found = code.perform(`lookUp(top, ${bits}, ${start}, ${end})`, "found");
+    flow.branch(`${found} < 0`, () => {
+      code.do(`claim(~${found}, ${start}, 1);`);
+      storeParts(c, TEXT, code.define(`${base} + 8 * ${count}`, "row"), [start, end]);
+      code.set(count, `${count} + 1`);
+    });
+  });
+  return c.list(identityAt(c, `${c.site}{}`), TEXT, base, count);
+}
+
+/** A search through the items suits only a small set. It keeps neither -0 nor more than one NaN. */
+function contains(_: Intrinsics, items: unknown[], sought: unknown): boolean {
+  _.expect(items.length < 256);
+  if (typeof sought === "number") _.expect(sought <= Infinity);
+  for (let i = 0, n = items.length; i < n; i++) if (_.itemAt(items, i) === sought) return true;
+  return false;
+}
+
+function addAll(_: Intrinsics, set: Set<unknown>, items: unknown[]): void {
+  for (let i = 0; i < items.length; i++) set.add(_.itemAt(items, i));
+}
+
+function add(c: Context, set: Value & { kind: "set" }, given: Value): Value | undefined {
+  const known = narrow(c, given);
+  if (!isPrimitive(known)) return undefined;
+  const item = isNumeric(known) ? numberOf(c, `${numberIn(c, known)} + 0`) : known;
+  if (set.items.kind === "tuple") becomeList(c, set.items, item);
+  c.flow.branch(not(truthOf(c.inline(contains, set.items, item))), () => writeItem(c, set.items, undefined, item));
+  return set;
+}
+
+export const COLLECTION_CONSTRUCTORS: Entries = methods(globalThis, {
+  Set(c, _self, source) {
+    const items = isVoid(source) ? undefined : iterable(c, source);
+    if (items?.kind === "list" && items.item.kind === "text") return { kind: "set", items: distinctTexts(c, items) };
+    const set = { kind: "set", items: c.tuple(identityAt(c, `${c.site}{}`), []) } as const;
+    if (items) c.inline(addAll, set, items);
+    return set;
+  },
+});
+
+function ofFields(pick: (c: Context, key: Value, value: () => Value) => Value): Builtin {
+  return (c, _self, given) => {
+    const [object, { site }] = [narrow(c, given), c];
+    const items = keysOf(c, object).map((key) => {
+      c.site = `${site}.${key}`;
+      return pick(c, constant(key), () => getMember(c, object, constant(key)));
+    });
+    c.site = site;
+    return arrayOf(c, items);
+  };
+}
+
+export const COLLECTION_METHODS: Entries = [
+  ...methods(Set.prototype, {
+    size: size("set"),
+    has: (c, self, key) =>
+      self.kind === "set" ? key && c.inline(contains, self.items, key) : has("set")(c, self, key),
+    add: (c, self, item) => (self.kind === "set" && item ? add(c, self, item) : undefined),
+  }),
+
+  ...methods(Map.prototype, {
+    size: size("map"),
+    has: has("map"),
+    get(c, self, key) {
+      const real = collection(c, self, "map");
+      const code = real && keyCode(c, key);
+      return code && real.seen?.kind === "map"
+        ? realOf(c, `${real.code}.get(${code})`, optional(real.seen.item, undefined))
+        : undefined;
+    },
+  }),
+
+  ...methods(Object, {
+    keys: ofFields((_c, key) => key),
+    values: ofFields((_c, _key, value) => value()),
+    entries: ofFields((c, key, value) => arrayOf(c, [key, value()])),
+  }),
+];

@@ -1,0 +1,108 @@
+import type { Chunk } from "../../chunks.js";
+import type { Aggregator } from "../../plan/plan.js";
+import type { Holder } from "../../task/loop/holder.js";
+import type { Task } from "../../task/task.js";
+import { type Layout, widthOf } from "../../values/encoding/layout.js";
+
+import { plus } from "../emit/code.js";
+import type { Context } from "../infer/context.js";
+import { handOver } from "../infer/hand-over.js";
+import { identityAt } from "../infer/parts.js";
+import { join, layoutOf, type Type } from "../infer/types.js";
+import { constant, type Value, VOID } from "../infer/values.js";
+import { refuse } from "../refusal.js";
+import { flat, requireLayout, type Workshop } from "./intake.js";
+import { requireKey } from "./key-table.js";
+import { KeyedFront } from "./keyed-front.js";
+import { Merging, totalLayout } from "./merging.js";
+import { contentTypes } from "./table-front.js";
+import { keepRow } from "./write-rows.js";
+
+/** A fresh copy of a zero value, which nothing changes. */
+function literalOf(c: Context, value: unknown, type: Type | undefined, site: string): Value {
+  if (typeof value !== "object" || value === null) return constant(value);
+  if (type?.kind !== "tuple" && type?.kind !== "object")
+    return refuse("its zero value is not made of numbers, strings, arrays and objects");
+  const items = Object.values(value).map((item, i) => literalOf(c, item, type.items[i], `${site}.${i}`));
+  if (type.kind === "tuple") return c.tuple(identityAt(c, site), items);
+  const cells = new Map(type.keys.map((key, i) => [key, c.cell(`${site}.${key}`, items[i])]));
+  return { kind: "object", prototype: type.prototype, cells, identity: identityAt(c, site) };
+}
+
+function firstTotal(c: Context, { create, zero }: Aggregator, merging: Merging, value: Value, task: Task): Value {
+  c.site = "first";
+  if (zero !== undefined)
+    return merging.apply(c, literalOf(c, task.value(zero), c.seen(task.value(zero)), "zero"), value);
+  return create === undefined ? value : c.call(constant(task.callback(create)), VOID, [value]);
+}
+
+export class CombinerFront extends KeyedFront {
+  readonly #aggregator: Aggregator;
+  readonly #merging: Merging;
+  readonly #total: Layout;
+
+  static open(holder: Holder & { kind: "combiner" }, [key, value]: readonly Type[], shop: Workshop): CombinerFront {
+    const held = contentTypes(holder.table);
+    const merging = new Merging(shop.task, holder.aggregator.mergeValue);
+    const total = totalLayout(shop.bench, merging, held[1], value, (c, first) =>
+      firstTotal(c, holder.aggregator, merging, first, shop.task),
+    );
+    return new CombinerFront(
+      holder,
+      shop,
+      requireKey(requireLayout(join(key, held[0]), "keys")),
+      total,
+      merging,
+    ).takeOver(held);
+  }
+
+  private constructor(
+    holder: Holder & { kind: "combiner" },
+    shop: Workshop,
+    key: Layout,
+    total: Layout,
+    merging: Merging,
+  ) {
+    super(holder.table, shop, key, widthOf(total));
+    this.#aggregator = holder.aggregator;
+    this.#merging = merging;
+    this.#total = total;
+  }
+
+  protected admit(c: Context, value: Value): void {
+    if (this.#aggregator.zero === undefined) this.#merging.requireOwn(c, value);
+  }
+
+  protected update(c: Context, found: string, add: () => string, value: Value): void {
+    const offset = widthOf(this.keys.key);
+    c.flow.branch(
+      `${found} < 0`,
+      () => {
+        const first = firstTotal(c, this.#aggregator, this.#merging, handOver(c, value, "first value"), this.shop.task);
+        this.#merging.requireOwn(c, first);
+        const row = flat(c, first, this.#total);
+        keepRow(c, row, plus(add(), offset), this.tails);
+      },
+      () => this.#merging.update(c, this.#total, plus(found, offset), handOver(c, value, "value"), this.tails),
+    );
+  }
+
+  protected layoutOfWaiting(value: Type | undefined): Layout | undefined {
+    return layoutOf(value);
+  }
+
+  protected restore(c: Context, key: Value, total: Value): void {
+    const row = flat(c, total, this.#total);
+    this.withEntry(c, this.keys.draft(c, key), (_found, add) =>
+      keepRow(c, row, plus(add(), widthOf(this.keys.key)), this.tails),
+    );
+  }
+
+  protected get records(): number {
+    return this.keys.size;
+  }
+
+  protected contents(isSorted: boolean): Iterable<Chunk> {
+    return this.entries(this.#total, isSorted);
+  }
+}

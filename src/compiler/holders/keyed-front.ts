@@ -1,0 +1,146 @@
+import type { Chunk } from "../../chunks.js";
+import type { SpillingTable } from "../../shuffle/spilling-table.js";
+import { type Layout, widthOf } from "../../values/encoding/layout.js";
+import type { Context } from "../infer/context.js";
+import { load, storeParts } from "../infer/parts.js";
+import { TEXT, type Type } from "../infer/types.js";
+import type { Value } from "../infer/values.js";
+import { SCRATCH_BYTES } from "../kernels/workbench.js";
+import { Refusal } from "../refusal.js";
+import { orderHash } from "./hashes.js";
+import { type Batch, compileFunction, flat, pairOf, typesOfPair, type Workshop } from "./intake.js";
+import { KeyTable } from "./key-table.js";
+import { SORT_BYTES, TableFront } from "./table-front.js";
+
+/** With more keys than this, a lookup misses the processor's cache, and many at once take less time. */
+const MOST_KEYS_ONE_BY_ONE = 4096;
+const BATCH_RECORDS = 256;
+/** In a batch, each value follows its key's view and entry. */
+const VALUE_OFFSET = 12;
+
+/** A front whose records go to their key's entry. */
+export abstract class KeyedFront extends TableFront {
+  protected readonly keys: KeyTable;
+  #hashAll: ((items: number, count: number) => boolean) | undefined;
+
+  /** `more` is how many bytes an entry has after its key. */
+  constructor(table: SpillingTable, shop: Workshop, key: Layout, more: number) {
+    super(table, shop);
+    this.keys = new KeyTable(key, widthOf(key) + more, this.newPages(), this.tails);
+  }
+
+  /** Writes what a value does to an entry, or if `found` is negative to the one that `add` makes. */
+  protected abstract update(c: Context, found: string, add: () => string, value: Value): void;
+  /** Refuses a value that it cannot take exactly. */
+  protected abstract admit(c: Context, value: Value): void;
+  protected abstract layoutOfWaiting(value: Type | undefined): Layout | undefined;
+
+  get wantsBatches(): boolean {
+    return this.keys.size > (this.shop.isForced ? 8 : MOST_KEYS_ONE_BY_ONE);
+  }
+
+  write(c: Context, record: Value, batch?: Batch): void {
+    const [key, value] = pairOf(c, record);
+    this.admit(c, value);
+    const draft = this.keys.draft(c, key);
+    if (!batch) {
+      this.withEntry(c, draft, (found, add) => this.update(c, found, add, value));
+      this.writeCheck(c);
+      return;
+    }
+    const { parts } = flat(c, value, batch.value);
+    const row = c.code.define(
+      `${c.links.bind(batch.address, "batch")} + waiting * ${VALUE_OFFSET + widthOf(batch.value)}`,
+      "row",
+    );
+    storeParts(c, TEXT, row, draft);
+    storeParts(c, batch.value, `${row} + ${VALUE_OFFSET}`, parts);
+    const drain = `${c.links.bind(batch.drain, "drain")}(waiting); waiting = 0;`;
+    c.code.do(`if (++waiting === ${BATCH_RECORDS} || top > scratch + ${SCRATCH_BYTES / 4}) { ${drain} }`);
+  }
+
+  batchFor(record: Type): Batch | undefined {
+    const value = this.layoutOfWaiting(typesOfPair(record)[1]);
+    if (!value) return undefined;
+    const { bench } = this.shop;
+    const width = VALUE_OFFSET + widthOf(value);
+    const address = bench.allocate(BATCH_RECORDS * width);
+    const write = (c: Context): void => {
+      const [keys, rows] = [c.links.bind(this.keys, "keys"), c.links.bind(address, "batch")];
+      c.code.do(`lookUpAll(${keys}.slots, ${keys}.bits, ${rows}, ${width}, count);`);
+      c.flow.repeat("count", (i) => {
+        const row = c.code.define(`${rows} + ${i} * ${width}`, "row");
+        const [start, end, entry] = [0, 4, 8].map((offset) => `memory.getInt32(${row} + ${offset}, true)`);
+        const found = c.code.define(entry, "found");
+        // An earlier record of the batch may have added it.
+        c.code.do(`if (${found} < 0) ${found} = ${this.keys.lookUp(c, [start, end])};`);
+        this.update(
+          c,
+          found,
+          () => this.#add(c, found, [start, end]),
+          load(c, value, `${row} + ${VALUE_OFFSET}`, "waiting"),
+        );
+      });
+      this.writeCheck(c, "count");
+    };
+    try {
+      const [drain, hasGuards] = compileFunction<[number]>(bench, "count", write);
+      // A record that failed a guard would have to take the plain path in its turn, which has passed.
+      return hasGuards ? undefined : { address, value, drain };
+    } catch (thrown) {
+      if (thrown instanceof Refusal) return undefined;
+      throw thrown;
+    }
+  }
+
+  protected withEntry(c: Context, draft: readonly string[], use: (found: string, add: () => string) => void): void {
+    const found = c.code.perform(this.keys.lookUp(c, draft), "found");
+    use(found, () => this.#add(c, found, draft));
+  }
+
+  #add(c: Context, found: string, [start, end]: readonly string[]): string {
+    return c.code.perform(`${c.links.bind(this.keys, "keys")}.add(${found}, ${start}, ${end})`, "entry");
+  }
+
+  protected get moreBytes(): number {
+    const { keys } = this;
+    return Math.max(keys.bytes + keys.bytesToGrow(8192), SORT_BYTES * keys.size);
+  }
+
+  /** The entries, in the order of their keys' `valueHash` if `isSorted`. `prepare` sees their items in that order. */
+  protected entries(
+    value: Layout,
+    isSorted: boolean,
+    prepare?: (items: number, count: number) => void,
+  ): Iterable<Chunk> {
+    const { keys } = this;
+    const layout: Layout = { kind: "tuple", items: [keys.key, value] };
+    keys.clear();
+    if (!isSorted && !prepare) return this.asTheyCame(keys.entries, layout);
+    return this.arranged(keys.entries, layout, (items, count, spare) => {
+      if (isSorted) {
+        this.#hashAll ??= compileFunction<[number, number]>(this.shop.bench, "items, count", (c) =>
+          this.#writeHashes(c),
+        )[0];
+        this.#hashAll(items, count);
+        this.heap.kernels.sortDigits(items, count, spare);
+      }
+      prepare?.(items, count);
+    });
+  }
+
+  #writeHashes(c: Context): void {
+    c.flow.repeat("count", (i) => {
+      const item = c.code.define(`items + 16 * ${i}`, "item");
+      const key = load(c, this.keys.key, c.code.define(`memory.getInt32(${item} + 8, true)`, "entry"), "key");
+      c.code.do(
+        `memory.setInt32(${item}, ${orderHash(c, key)} ^ 0x80000000, true); memory.setInt32(${item} + 4, 0, true);`,
+      );
+    });
+  }
+
+  protected override clear(): void {
+    super.clear();
+    this.keys.clear();
+  }
+}

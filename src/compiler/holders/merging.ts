@@ -1,0 +1,97 @@
+// A combined value that lies in a row, and the user's function that updates it there.
+
+import type { Merge } from "../../plan/plan.js";
+import type { Task } from "../../task/task.js";
+import type { Layout } from "../../values/encoding/layout.js";
+import { BUILTINS } from "../builtins/builtins.js";
+import type { Context } from "../infer/context.js";
+import { AGAIN } from "../infer/hints.js";
+import { hasRepeats, holdsRealObject, holdsShared, identitiesIn } from "../infer/identity.js";
+import { typeOf } from "../infer/narrow.js";
+import { binary } from "../infer/operators.js";
+import { assemble, loadParts, zerosOf } from "../infer/parts.js";
+import { settle } from "../infer/pass.js";
+import { holds, isSameType, join, type Type } from "../infer/types.js";
+import { constant, type Value, VOID } from "../infer/values.js";
+import type { Workbench } from "../kernels/workbench.js";
+import { refuse } from "../refusal.js";
+import { asSeen, flat, requireLayout } from "./intake.js";
+import { Pages } from "./pages.js";
+import { updateRow } from "./write-rows.js";
+
+export class Merging {
+  /** Whether the function changes its first argument. It is known once a merge has been written. */
+  changesTotal = false;
+  readonly #task: Task;
+  readonly #f: Merge;
+
+  constructor(task: Task, f: Merge) {
+    this.#task = task;
+    this.#f = f;
+  }
+
+  apply(c: Context, total: Value, value: Value): Value {
+    if (this.#f === "first") return total;
+    c.site = "merge";
+    const identities = identitiesIn(total);
+    const result =
+      this.#f === "add"
+        ? binary(c, "+", total, value)
+        : c.call(constant(this.#task.callback(this.#f)), VOID, [total, value]);
+    this.changesTotal ||= identities.some(({ wasChanged }) => wasChanged);
+    this.requireOwn(c, result);
+    return result;
+  }
+
+  /** A change to a total must reach no other, nor any record. */
+  requireOwn(c: Context, total: Value): void {
+    if (this.changesTotal && (holdsShared(c, total) || holdsRealObject(total) || hasRepeats(total)))
+      refuse("it changes its first argument, which other records may hold too");
+  }
+
+  /** Writes the merge of a value into the total at an address. */
+  update(c: Context, layout: Layout, address: string, value: Value, tails: Pages): void {
+    const before = loadParts(c, layout, address);
+    const { concatenations } = c;
+    const result = this.apply(c, assemble(c, layout, before, "total"), value);
+    // Each would be kept, and take the square of the memory.
+    if (c.concatenations > concatenations && holds(layout, ({ kind }) => kind === "text"))
+      refuse("it combines into a string that may grow");
+    updateRow(c, flat(c, result, layout), before, address, tails);
+  }
+}
+
+/** The layout that holds what has been `seen` of a total, what `first` makes of a value, and what merging one does. */
+export function totalLayout(
+  bench: Workbench,
+  merging: Merging,
+  seen: Type,
+  value: Type,
+  first?: (c: Context, value: Value) => Value,
+): Layout {
+  let layout = requireLayout(seen, "combined values");
+  const tails = new Pages(bench.heap, () => {});
+  return settle(bench, BUILTINS, (c) => {
+    if (holds(layout, ({ kind }) => kind === "list")) refuse("it combines into an array whose length varies");
+    const sample = (type: Type, site: string): Value =>
+      assemble(
+        c,
+        type,
+        zerosOf(type).map((zero) => c.code.define(zero)),
+        site,
+      );
+    const widen = (total: Value): void => {
+      const wider = requireLayout(join(layout, asSeen(typeOf(c, total), layout)), "combined values");
+      if (isSameType(wider, layout) || c.hints.isStale) return;
+      layout = wider;
+      throw AGAIN;
+    };
+    const write = (): void => {
+      if (first) c.flow.survives(() => widen(first(c, sample(value, "first value"))));
+      widen(merging.apply(c, sample(layout, "total"), sample(value, "value")));
+      merging.update(c, layout, "0", sample(value, "value"), tails);
+    };
+    c.flow.survives(() => c.flow.attempt(write, () => {}));
+    return layout;
+  });
+}

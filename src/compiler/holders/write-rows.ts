@@ -1,0 +1,101 @@
+// Writes a value so that it outlasts its record: its row in one place, and its texts and lists in a tail.
+import { type Layout, leavesOf, widthOf } from "../../values/encoding/layout.js";
+import type { Context } from "../infer/context.js";
+import { loadParts, partOffsets, storeParts } from "../infer/parts.js";
+
+import type { Pages } from "./pages.js";
+
+/** A value whose guards have all been passed. */
+export interface Flat {
+  readonly layout: Layout;
+  readonly parts: readonly string[];
+}
+
+/** A text or a list: the first of its two parts, and what a list's items are. */
+interface Pointer {
+  readonly part: number;
+  readonly item?: Layout;
+}
+
+function pointersOf(layout: Layout): Pointer[] {
+  const offsets = partOffsets(layout);
+  return leavesOf(layout).flatMap(([leaf, offset]) =>
+    leaf.kind === "text" || leaf.kind === "list"
+      ? { part: offsets.indexOf(offset), item: leaf.kind === "list" ? leaf.item : undefined }
+      : [],
+  );
+}
+
+export const hasTail = (layout: Layout): boolean => pointersOf(layout).length > 0;
+
+const rowOf = (c: Context, layout: Layout, base: string, index: string): string =>
+  c.code.define(`${base} + ${index} * ${widthOf(layout)}`, "row");
+
+/** The code of the bytes that its tail takes. */
+export function tailSize(c: Context, { layout, parts }: Flat): string {
+  const sizes = pointersOf(layout).map(({ part, item }) => {
+    const [first, second] = parts.slice(part);
+    if (!item) return `(${second} - ${first})`;
+    const size = c.code.define(`${second} * ${widthOf(item)}`, "size");
+    if (hasTail(item))
+      c.flow.repeat(second, (i) =>
+        c.code.set(
+          size,
+          `${size} + ${tailSize(c, { layout: item, parts: loadParts(c, item, rowOf(c, item, first, i)) })}`,
+        ),
+      );
+    return size;
+  });
+  return sizes.length === 0 ? "0" : c.code.define(sizes.join(" + "), "size");
+}
+
+/** `tail` is a variable, which moves on. Addresses are written less `origin`. */
+export function writeRow(c: Context, { layout, parts }: Flat, row: string, tail: string, origin = "0"): void {
+  const written = [...parts];
+  const here = origin === "0" ? tail : `${tail} - ${origin}`;
+  for (const { part, item } of pointersOf(layout)) {
+    const [first, second] = parts.slice(part);
+    written[part] = c.code.define(here, "at");
+    if (item && hasTail(item)) {
+      const rows = c.code.define(tail, "rows");
+      c.code.set(tail, `${tail} + ${second} * ${widthOf(item)}`);
+      c.flow.repeat(second, (i) => {
+        const flat = { layout: item, parts: loadParts(c, item, rowOf(c, item, first, i)) };
+        writeRow(c, flat, rowOf(c, item, rows, i), tail, origin);
+      });
+    } else
+      c.code.do(`${tail} = copy(${tail}, ${first}, ${item ? `${first} + ${second} * ${widthOf(item)}` : second});`);
+    if (!item) written[part + 1] = c.code.define(here, "at");
+  }
+  storeParts(c, layout, row, written);
+}
+
+/** Writes it with its tail in some pages. */
+export function keepRow(c: Context, flat: Flat, row: string, pages: Pages): void {
+  const tail = hasTail(flat.layout)
+    ? c.code.perform(`${c.links.bind(pages, "tails")}.take(${tailSize(c, flat)})`, "tail")
+    : "0";
+  writeRow(c, flat, row, tail);
+}
+
+/** Writes over a row without lists, whose parts were `before`. A text that is still the same stays where it is. */
+export function updateRow(
+  c: Context,
+  { layout, parts }: Flat,
+  before: readonly string[],
+  row: string,
+  pages: Pages,
+): void {
+  const written = [...parts];
+  for (const { part } of pointersOf(layout)) {
+    if (parts[part] === before[part] && parts[part + 1] === before[part + 1]) continue;
+    const [start, end] = [c.code.define(parts[part], "start"), c.code.define(parts[part + 1], "end")];
+    c.flow.branch(`${start} !== ${before[part]} || ${end} > ${before[part + 1]}`, () => {
+      const kept = c.code.perform(`${c.links.bind(pages, "tails")}.take(${end} - ${start})`, "kept");
+      c.code.set(end, `copy(${kept}, ${start}, ${end})`);
+      c.code.set(start, kept);
+    });
+    written.splice(part, 2, start, end);
+  }
+  storeParts(c, layout, row, written, before);
+}

@@ -1,0 +1,47 @@
+// The stage compiler. A task loads it once a loop has proved large.
+import { setting } from "../settings/settings.js";
+import type { CompiledRun } from "../task/loop/tiers.js";
+import type { Task } from "../task/task.js";
+import { Heap } from "./kernels/heap.js";
+import { Workbench } from "./kernels/workbench.js";
+import { HolderOutlet } from "./stage/holder-outlet.js";
+import type { Assignment } from "./stage/outlet.js";
+import { ReaderOutlet } from "./stage/reader-outlet.js";
+import { Run } from "./stage/run.js";
+
+/** Room for scratch areas and chunks, of which little is ever touched. */
+const SPARE = 192 << 20;
+/** What one more loop may need of it. */
+const ROOM_FOR_A_LOOP = 64 << 20;
+
+/** Null once making one has failed, as under `ulimit -v`. */
+let heap: Heap | null | undefined;
+const users = new WeakSet<Task>();
+
+function heapFor(task: Task): Heap | null {
+  const share = task.host.memory.task;
+  try {
+    heap = heap === undefined ? new Heap(2 * share + SPARE) : heap;
+  } catch {
+    heap = null;
+  }
+  if (!heap || users.has(task)) return heap;
+  users.add(task);
+  heap.clear();
+  return heap;
+}
+
+/** Nothing if the loop has to stay on the plain path. */
+export function openRun(assignment: Assignment): CompiledRun | undefined {
+  const { task, spec } = assignment;
+  const memory = heapFor(task);
+  const holder = spec.terminal?.holder;
+  const isBegun = holder && "table" in holder && holder.table.front;
+  if (!memory || (memory.room < ROOM_FOR_A_LOOP && !isBegun)) return undefined;
+  const bench = new Workbench(memory);
+  const isForced = setting(task.stage.settings, "rdd.optimize") === "always";
+  const outlet = spec.terminal
+    ? new HolderOutlet(assignment, spec.terminal, { task, bench: new Workbench(memory), isForced })
+    : new ReaderOutlet(assignment, bench);
+  return new Run(assignment, bench, outlet, isForced);
+}

@@ -1,0 +1,81 @@
+import type { AnyFunction } from "../../values/encoding/format.js";
+import type { Code } from "../emit/code.js";
+import type { Links } from "../emit/links.js";
+import type { Flow } from "./flow.js";
+import type { Hints } from "./hints.js";
+import type { Type } from "./types.js";
+import type { Cell, Identity, List, Value } from "./values.js";
+
+/**
+ * One pass over a loop. Its code may use `memory` (a `DataView` of the heap), `bytes`, each kernel by its name, `top`
+ * (the first free byte of the scratch area), `limit` (its end), and `isAscii` (whether all texts in play are).
+ */
+export interface Context {
+  readonly code: Code;
+  readonly flow: Flow;
+  readonly hints: Hints;
+  readonly links: Links;
+  /** The site of the operation that is being written. */
+  site: string;
+  /** Whether the code reads real objects, which the user's other code could change. */
+  readsObjects: boolean;
+  /** How many times it joins strings. */
+  concatenations: number;
+  /** Without a value, it is for the result of a block or a choice. */
+  cell(site: string, value?: Value): Cell;
+  read(cell: Cell): Value;
+  write(cell: Cell, value: Value): void;
+  /** An array of these items. It is a list if a pass has found that it must be one. */
+  tuple(identity: Identity, items: readonly Value[]): Value;
+  /** An array of rows that are another's. */
+  list(identity: Identity, item: Type, base: string, count: string): List;
+  /** Writes the callee's body in place. */
+  call(callee: Value, self: Value, args: Value[]): Value;
+  /** Does so for a function of our own, whose first parameter is `Intrinsics`. */
+  inline(f: AnyFunction, ...args: Value[]): Value;
+  /** A property's value that is known, with the object that has it, by which a method's class is found. */
+  member(value: unknown, holder: object): Value;
+  /** `observe`, once for each value. */
+  seen(value: unknown): Type;
+}
+
+/** Writes the code of one built-in function. It gives nothing if it does not take these arguments. */
+export type Builtin = (c: Context, self: Value, ...args: Value[]) => Value | undefined;
+
+export interface Builtins {
+  readonly calls: ReadonlyMap<unknown, Builtin>;
+  /** For `new`. */
+  readonly constructors: ReadonlyMap<unknown, Builtin>;
+  /** For a call whose only argument is a spread list. */
+  readonly spreads: ReadonlyMap<unknown, Builtin>;
+}
+
+/** The value of whichever branch a record takes. */
+export function choose(c: Context, condition: string, yes: () => Value, no: () => Value): Value {
+  if (condition === "true" || condition === "false") return condition === "true" ? yes() : no();
+  const result = c.cell(`${c.site}?`);
+  c.flow.branch(
+    condition,
+    () => c.write(result, yes()),
+    () => c.write(result, no()),
+  );
+  return c.read(result);
+}
+
+export const numberOf = (c: Context, code: string, hint = "n"): Value => ({
+  kind: "number",
+  code: c.code.define(code, hint),
+});
+
+export function booleanOf(c: Context, code: string): Value {
+  if (code === "true" || code === "false") return { kind: "constant", value: code === "true" };
+  return { kind: "boolean", code: c.code.define(code, "is") };
+}
+
+/** Takes bytes of the scratch area, and gives their address. */
+export function reserve(c: Context, bytes: string): string {
+  c.flow.guard(`top + ${bytes} <= limit`);
+  const address = c.code.define("top", "at");
+  c.code.set("top", `top + ${bytes}`);
+  return address;
+}

@@ -1,0 +1,39 @@
+import { isSameType, join, type Type } from "./types.js";
+
+/** Thrown to write the loop again, when what has been written of it rests on a guess that failed. */
+export const AGAIN: unique symbol = Symbol("again");
+
+/**
+ * What earlier passes over a loop have learnt, by site: a place in the code, with the calls that led there. A pass
+ * starts from the guess that every value is known and every loop can be written out. Hints only widen, so passes end.
+ */
+export class Hints {
+  /** Whether this pass has learnt something, and so must be thrown away. */
+  isStale = false;
+  /** The types of the cells that need variables. */
+  readonly cells = new Map<string, Type>();
+  /** The items' types of the arrays that need memory. */
+  readonly lists = new Map<string, Type>();
+  /** Facts that are either so or not, such as that a loop must stay one. */
+  readonly #facts = new Set<string>();
+
+  /** Makes sure that the site's type holds `type`. Gives whether it did already. */
+  widen(known: Map<string, Type>, site: string, type: Type): boolean {
+    const before = known.get(site);
+    const after = before ? join(before, type) : type;
+    if (before && isSameType(before, after)) return true;
+    known.set(site, after);
+    this.isStale = true;
+    return false;
+  }
+
+  has(fact: string, site: string): boolean {
+    return this.#facts.has(`${fact} ${site}`);
+  }
+
+  learn(fact: string, site: string): void {
+    if (this.has(fact, site)) return;
+    this.#facts.add(`${fact} ${site}`);
+    this.isStale = true;
+  }
+}

@@ -1,0 +1,65 @@
+/**
+ * What `assembly/` exports. Addresses are into the heap, a text is its start and end, and a view is those two as
+ * 32-bit words. All texts are valid UTF-8.
+ */
+export interface Kernels {
+  /** Writes a view of each line, without its LF, CR or CRLF, and gives their count. */
+  lines(start: number, end: number, out: number): number;
+  /** Writes a view of each piece, and gives their count. */
+  split(start: number, end: number, byte: number, out: number): number;
+  splitAt(start: number, end: number, separator: number, separatorEnd: number, out: number): number;
+  /** The same for each code point. */
+  characters(start: number, end: number, out: number): number;
+  /** Each gives an address, or -1. */
+  findText(start: number, end: number, needle: number, needleEnd: number): number;
+  findLast(start: number, end: number, needle: number, needleEnd: number): number;
+
+  /** Gives the end of the copy. */
+  copy(to: number, start: number, end: number): number;
+  /** Gives the end of the joined text, or -1 if that would be past `limit`. */
+  joinTexts(views: number, count: number, separator: number, separatorEnd: number, to: number, limit: number): number;
+  same(a: number, b: number, length: number): number;
+  /** In the order of UTF-16. */
+  compare(a: number, aEnd: number, b: number, bEnd: number): number;
+  /** The length in UTF-16. */
+  units(start: number, end: number): number;
+  /** The address after that many units, at most `end`. It is -1 inside a pair. */
+  advance(start: number, end: number, count: number): number;
+  trimStart(start: number, end: number): number;
+  trimEnd(start: number, end: number): number;
+  /** Copies with the 26 letters from `firstLetter` in their other case. Gives 0 if other characters may have one. */
+  changeCase(to: number, start: number, end: number, firstLetter: number): number;
+  /** `valueHash` and `jvmHash` of the string. */
+  fnvHash(start: number, end: number): number;
+  javaHash(start: number, end: number): number;
+
+  /** The value of `-?digits(.digits)?` if the digits are a safe integer, and NaN for any other text. */
+  parseDecimal(start: number, end: number): number;
+  /** Gives the end of the digits of a safe integer. */
+  printInteger(to: number, value: number): number;
+
+  /** Frees each slot of a table of that many bytes. */
+  clear(slots: number, size: number): void;
+  /** Gives the key's entry, or the complement of the slot that `claim` should be given next. */
+  lookUp(slots: number, bits: number, start: number, end: number): number;
+  /** `key` is a copy that stays. */
+  claim(slot: number, key: number, entry: number): void;
+  /** Each of up to 256 items is a view, then a word that gets its entry, or a negative number. */
+  lookUpAll(slots: number, bits: number, items: number, stride: number, count: number): void;
+  rehash(from: number, fromBits: number, to: number, bits: number): void;
+
+  /** Makes an item of 16 bytes for each row, with the row's address at offset 8. Gives the end of the items. */
+  listRows(items: number, rows: number, count: number, stride: number): number;
+  /** Stably, by the unsigned 64 bits at the start of each item. `spare` is as large as the items. */
+  sortDigits(items: number, count: number, spare: number): void;
+  /** Stably, in the natural order of the rows' fields, which the words from `fields` to `last` describe. */
+  sortRows(items: number, count: number, spare: number, fields: number, last: number, ascends: number): void;
+  /** Copies the items' rows side by side. Unless `text` is -1, it brings the text at that offset into the cache. */
+  gather(items: number, count: number, stride: number, out: number, text: number): void;
+  /** Gives the list at `offset` of each item's row room for as many as it has counted, and empties it. */
+  placeGroups(items: number, count: number, offset: number, width: number, next: number): void;
+  /** Each row is the address of an entry, then a value, which goes to the end of that entry's list. */
+  scatter(rows: number, count: number, offset: number, width: number): void;
+  /** Adds to the address in one field of some rows, or to both of a text's. */
+  relocate(first: number, count: number, stride: number, distance: number, isText: number): void;
+}

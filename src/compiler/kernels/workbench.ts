@@ -1,0 +1,40 @@
+import { TextWindow } from "../../values/encoding/text-window.js";
+import type { Heap } from "./heap.js";
+
+/** A record whose texts and lists need more than this takes the plain path. */
+export const SCRATCH_BYTES = 4 << 20;
+
+/** The parts of the heap that one piece of generated code has for itself. */
+export class Workbench {
+  /** Where it makes the texts and lists of one record. */
+  readonly scratch: number;
+  readonly texts: TextWindow;
+  readonly #owned: number[] = [];
+  readonly #constants = new Map<string, number>();
+
+  constructor(readonly heap: Heap) {
+    this.scratch = this.allocate(SCRATCH_BYTES);
+    this.texts = new TextWindow(heap.bytes);
+  }
+
+  allocate(bytes: number): number {
+    const address = this.heap.allocate(bytes);
+    this.#owned.push(address);
+    return address;
+  }
+
+  /** The address of a well-formed string's UTF-8. */
+  constant(text: string): number {
+    let address = this.#constants.get(text);
+    if (address === undefined) {
+      address = this.allocate(Buffer.byteLength(text));
+      this.heap.bytes.write(text, address, Buffer.byteLength(text));
+      this.#constants.set(text, address);
+    }
+    return address;
+  }
+
+  close(): void {
+    for (const address of this.#owned.splice(0)) this.heap.free(address);
+  }
+}

@@ -1,0 +1,252 @@
+import type { Chunk } from "../../chunks.js";
+import { fuse, type Terminal } from "../../task/loop/fuse.js";
+import type { Holder } from "../../task/loop/holder.js";
+import { signatureOf } from "../../values/encoding/layout.js";
+import { CombinerFront } from "../holders/combiner.js";
+import { FoldFront } from "../holders/fold.js";
+import { GrouperFront } from "../holders/grouper.js";
+import { asSeen, type Batch, compileFunction, type Intake, typesOfPair, type Workshop } from "../holders/intake.js";
+import { ShuffleFront } from "../holders/shuffle.js";
+import { SorterFront } from "../holders/sorter.js";
+import { TableFront } from "../holders/table-front.js";
+import type { Context } from "../infer/context.js";
+import { flatten } from "../infer/flatten.js";
+import { handOver } from "../infer/hand-over.js";
+import { AGAIN } from "../infer/hints.js";
+import { holdsShared } from "../infer/identity.js";
+import { typeOf } from "../infer/narrow.js";
+import { observe } from "../infer/observe.js";
+import { assemble } from "../infer/parts.js";
+import { isSameType, join, layoutOf, NOTHING, type Type, UNKNOWN } from "../infer/types.js";
+import type { Value } from "../infer/values.js";
+import { Refusal } from "../refusal.js";
+import { type Assignment, type Outlet, SHARED } from "./outlet.js";
+import { type PlainCode, writePlain } from "./plain-code.js";
+import { noteVerdict } from "./verdicts.js";
+
+/** Each record that does not fit closes the intake, and the next may have a layout that holds it. */
+const MOST_OPENINGS = 4;
+
+function openIntake(holder: Holder, record: Type, seen: Type, shop: Workshop): Intake {
+  if (holder.kind === "fold") return new FoldFront(holder, record, shop);
+  const [key = UNKNOWN, value = UNKNOWN] = typesOfPair(record).map((type, i) =>
+    i === 0 && type ? asSeen(type, typesOfPair(seen)[0]) : type,
+  );
+  if (holder.kind === "shuffle") return new ShuffleFront(holder, [key, value], shop);
+  if (holder.kind === "combiner") return CombinerFront.open(holder, [key, value], shop);
+  return holder.kind === "sorter"
+    ? SorterFront.open(holder, [key, value], shop)
+    : GrouperFront.open(holder, [key, value], shop);
+}
+
+/** Gives records to a terminal: to the bytes that stand in for its holder, or else to its own code. */
+export class HolderOutlet implements Outlet {
+  takesBytes = false;
+  readonly #assignment: Assignment;
+  readonly #terminal: Terminal;
+  readonly #shop: Workshop;
+  #intake: Intake | undefined;
+  #openings = 0;
+  #changes = 0;
+  /** The records that did not fit an earlier intake. */
+  #misfits = NOTHING;
+  /** By the type of their records. */
+  readonly #batches = new Map<string, Batch | undefined>();
+  /** Takes a real record of the type that it was compiled for. */
+  #accept: { type: Type; take: (record: unknown) => boolean } | undefined;
+  #whole: { plain: (chunk: Chunk) => unknown; accepting: (chunk: Chunk) => unknown } | undefined;
+
+  constructor(assignment: Assignment, terminal: Terminal, shop: Workshop) {
+    this.#assignment = assignment;
+    this.#terminal = terminal;
+    this.#shop = shop;
+    if (!terminal.holder) this.#openings = Infinity;
+  }
+
+  get version(): number {
+    return 2 * this.#changes + Number(this.#intake?.wantsBatches ?? false);
+  }
+
+  #batch: Batch | undefined;
+
+  begin(c: Context): string | undefined {
+    const type = c.hints.cells.get("waiting");
+    this.#batch = type && this.#batches.get(signatureOf(type));
+    this.takesBytes = false;
+    return this.#batch && `if (waiting > 0) ${c.links.bind(this.#batch.drain, "drain")}(waiting); waiting = 0;`;
+  }
+
+  write(c: Context, given: Value, { seen, labels, isPlain }: Parameters<Outlet["write"]>[2]): void {
+    if (isPlain) this.#refuse(new Refusal("most of its records do not fit"));
+    if (!this.#intake && this.#openings < MOST_OPENINGS) this.#open(c, given, seen);
+    const intake = this.#intake;
+    if (!intake) {
+      if (this.#terminal.holder?.kind !== "shuffle" && !this.#terminal.keepsNothing && holdsShared(c, given))
+        throw SHARED;
+      const write: PlainCode["write"] = (loop, current) => {
+        loop.enter(this.#terminal.label);
+        this.#terminal.emit(loop, current);
+        return undefined;
+      };
+      writePlain(c, given, { states: this.#assignment.states, labels, write });
+      return;
+    }
+    this.takesBytes = true;
+    c.code.do(`at = ${labels.push(this.#terminal.label) - 1};`);
+    c.flow.guard(`${c.links.bind(intake, "holder")}.isOpen`);
+    const record = handOver(c, given, "end", { seen });
+    if (intake.wantsBatches && !this.#batch && !c.hints.has("unbatched", ""))
+      this.#tryBatches(c, intake, typeOf(c, record));
+    try {
+      intake.write(c, record, this.#batch);
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal) || c.hints.isStale) throw thrown;
+      this.#refuse(thrown);
+      c.hints.cells.delete("waiting");
+      throw AGAIN;
+    }
+  }
+
+  #tryBatches(c: Context, intake: Intake, type: Type): never {
+    if (c.hints.isStale) throw AGAIN;
+    const signature = signatureOf(type);
+    if (!this.#batches.has(signature)) this.#batches.set(signature, intake.batchFor?.(type));
+    if (this.#batches.get(signature)) c.hints.cells.set("waiting", type);
+    else c.hints.learn("unbatched", "");
+    throw AGAIN;
+  }
+
+  /** Until a record has come, there is nothing to take a layout from, and each takes the plain path. */
+  #open(c: Context, record: Value, seen: Type): void {
+    const holder = this.#terminal.holder as Holder;
+    if (c.hints.isStale) throw AGAIN;
+    const isEmpty = holder.kind === "combiner" ? holder.table.size === 0 : seen.kind === "nothing";
+    this.takesBytes = true;
+    if (isEmpty) c.flow.bail();
+    this.#openings++;
+    try {
+      const type = typeOf(c, handOver(c, record, "end", { seen }));
+      this.#intake = openIntake(holder, join(type, this.#misfits), join(seen, this.#misfits), this.#shop);
+      this.#note();
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal)) throw thrown;
+      this.#refuse(thrown);
+    }
+    this.#changes++;
+    throw AGAIN;
+  }
+
+  #refuse(refusal: Refusal): void {
+    if (this.#openings !== Infinity) this.#note(refusal);
+    this.#openings = Infinity;
+    this.#close();
+  }
+
+  #note(refusal?: Refusal): void {
+    const { holder, label } = this.#terminal;
+    const f =
+      holder?.kind === "combiner" ? holder.aggregator.mergeValue : holder?.kind === "fold" ? holder.f : undefined;
+    if (typeof f === "number" && label) noteVerdict(this.#assignment.task, f, label, refusal);
+  }
+
+  #close(): void {
+    const { holder } = this.#terminal;
+    const open =
+      this.#intake ??
+      (holder && "table" in holder && holder.table.front instanceof TableFront ? holder.table.front : undefined);
+    if (!open) return;
+    this.#intake = this.#accept = undefined;
+    this.#batches.clear();
+    this.#changes++;
+    open.close();
+  }
+
+  /** Gives whether the intake took a real record. If not, it has been closed. */
+  #offer(record: unknown): boolean {
+    const { holder } = this.#terminal;
+    // A table that an earlier input has opened is turned to this one.
+    if (!this.#intake && holder?.kind === "grouper" && holder.table.front)
+      this.#intake = this.#attempt(() => openIntake(holder, observe(record), observe(record), this.#shop));
+    const intake = this.#intake;
+    if (intake && this.#accept?.take(record)) return true;
+    const type = intake && join(this.#accept?.type ?? NOTHING, observe(record));
+    if (intake && type && !(this.#accept && isSameType(type, this.#accept.type))) {
+      this.#accept = this.#attempt(() => ({ type, take: this.#compileAccept(intake, type) }));
+      if (this.#accept?.take(record)) return true;
+    }
+    if (intake) this.#misfits = join(this.#misfits, observe(record));
+    this.#close();
+    return false;
+  }
+
+  #attempt<T>(work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (thrown) {
+      if (thrown instanceof Refusal) return undefined;
+      throw thrown;
+    }
+  }
+
+  #compileAccept(intake: Intake, seen: Type): (record: unknown) => boolean {
+    const real: Value = { kind: "real", code: "record", seen };
+    const layout = layoutOf(seen);
+    // It was made anew for the plain path, so nothing else holds it.
+    const write = (c: Context): void =>
+      intake.write(c, layout ? assemble(c, layout, flatten(c, real, layout), "record") : real);
+    return compileFunction<[unknown]>(this.#shop.bench, "record", write)[0];
+  }
+
+  /** The terminal, behind the intake. */
+  #accepting(): Terminal {
+    const terminal = this.#terminal;
+    const offer = (record: unknown): boolean => this.#offer(record);
+    return {
+      label: terminal.label,
+      emit(loop, current) {
+        const record = loop.record(current);
+        loop.line(`if (${loop.bind(offer)}(${record})) continue;`);
+        // It reads its holder anew for each record, since closing the intake changes that.
+        const [before, after] = [loop.before.length, loop.after.length];
+        const start = loop.body.length;
+        terminal.emit(loop, { record });
+        loop.body.splice(start, 0, ...loop.before.splice(before));
+        loop.body.push(...loop.after.splice(after));
+      },
+    };
+  }
+
+  plainFrom(
+    step: number,
+    watch: (step: number, record: unknown) => void,
+    original: () => unknown,
+  ): (record: unknown) => void {
+    const { spec, states, task } = this.#assignment;
+    const rest = { steps: spec.steps.slice(step), terminal: this.#accepting(), countsInput: false, isPairs: false };
+    const loop = fuse(rest, task, { states, original, watch: (i, record) => watch(step + i, record) });
+    return (record) => void loop([record]);
+  }
+
+  runPlain(chunk: Chunk): void {
+    const { spec, states, task } = this.#assignment;
+    const { holder } = this.#terminal;
+    this.#whole ??= {
+      plain: fuse(spec, task, { states }),
+      accepting: fuse({ ...spec, terminal: this.#accepting() }, task, { states }),
+    };
+    (this.#intake || (holder && "table" in holder && holder.table.front) ? this.#whole.accepting : this.#whole.plain)(
+      chunk,
+    );
+  }
+
+  take(): Iterable<never> {
+    return [];
+  }
+
+  /** A table's front stays, to give the result. */
+  end(): void {
+    if (this.#intake instanceof TableFront) return;
+    this.#intake?.close();
+    this.#shop.bench.close();
+  }
+}

@@ -1,0 +1,188 @@
+// Writes the loop of one stage, for one kind of input.
+import type { Label } from "../../plan/plan.js";
+import { emitStep } from "../../task/loop/record-steps.js";
+import { BUILTINS } from "../builtins/builtins.js";
+import { print } from "../emit/print.js";
+import { preamble } from "../holders/intake.js";
+import type { Context } from "../infer/context.js";
+import { handOver } from "../infer/hand-over.js";
+import { AGAIN } from "../infer/hints.js";
+import { holdsShared } from "../infer/identity.js";
+import { materialise } from "../infer/materialise.js";
+import { settle } from "../infer/pass.js";
+import type { Type } from "../infer/types.js";
+import { constant, type Value, VOID } from "../infer/values.js";
+import type { Workbench } from "../kernels/workbench.js";
+import { Refusal, refuse } from "../refusal.js";
+import type { Input } from "./inputs.js";
+import { type Assignment, type Outlet, SHARED } from "./outlet.js";
+import { writePlain } from "./plain-code.js";
+import { type Outflow, writerOf } from "./steps.js";
+
+/** V8 does not optimise a function of much more than this. */
+const MOST_STATEMENTS = 3000;
+
+export interface LoopPlan extends Assignment {
+  readonly bench: Workbench;
+  readonly input: Input;
+  readonly outlet: Outlet;
+  /** The type of the records on their way to each step, and past the last. */
+  readonly seen: readonly Type[];
+  /** The steps that run as the plain path has them, and why. The outlet counts as one more. */
+  readonly refused: Map<number, Refusal>;
+  /** Gives a record to the plain path, on its way to a step. `index` is that of the record which the loop had read. */
+  resume(step: number, record: unknown, index: number): void;
+  blame(error: unknown, label: Label | undefined, index: number): unknown;
+}
+
+export interface Loop {
+  /** A generator, if the stage has no terminal. */
+  run(source: unknown, from: number, to: number, isAscii: boolean): Iterable<unknown> | undefined;
+  readonly source: string;
+  readonly readsObjects: boolean;
+  /** Whether any of its steps runs as the plain path has it, and may then throw or call the user's code. */
+  readonly hasPlainSteps: boolean;
+  readonly takesBytes: boolean;
+  isValid(): boolean;
+}
+
+class LoopWriter {
+  readonly labels: (Label | undefined)[] = [];
+  hasPlainSteps = false;
+  /** The statement that hands on the records which wait. */
+  readonly drain: string;
+
+  constructor(
+    readonly c: Context,
+    readonly plan: LoopPlan,
+  ) {
+    this.drain = plan.outlet.begin(c) ?? "";
+  }
+
+  write(): void {
+    const { c, plan } = this;
+    c.flow.loop("for (; index < to; index++)", () => {
+      this.#rewind("scratch");
+      c.code.set("isAscii", "isInputAscii");
+      this.#from(0, plan.input.read(c, plan.seen[0]));
+    });
+  }
+
+  /** What waits in a batch may lie in the scratch area. */
+  #rewind(mark: string): void {
+    this.c.code.set("top", this.drain ? `waiting === 0 ? ${mark} : top` : mark);
+  }
+
+  #from(i: number, record: Value): void {
+    const { c, plan } = this;
+    const step = plan.spec.steps[i];
+    const writer = step && !plan.refused.has(i) ? writerOf(step) : undefined;
+    c.site = `step ${i}`;
+    try {
+      if (writer) this.#compiled(i, record)((next) => this.#from(i + 1, next));
+      else if (step) this.#plain(i, record);
+      else
+        this.#attempt(i, record, () =>
+          plan.outlet.write(c, record, { seen: plan.seen[i], labels: this.labels, isPlain: plan.refused.has(i) }),
+        );
+    } catch (thrown) {
+      if (thrown !== SHARED) throw thrown;
+      // The step that shared it must then make it real, once.
+      this.#refuse(
+        i - 1,
+        new Refusal("it hands one array or object to several records, and what follows is not compiled"),
+      );
+    }
+  }
+
+  #refuse(i: number, refusal: Refusal): never {
+    if (this.c.hints.isStale) throw AGAIN;
+    if (i < 0 || this.plan.refused.has(i)) throw refusal;
+    this.plan.refused.set(i, refusal);
+    throw AGAIN;
+  }
+
+  #attempt(i: number, record: Value, write: () => void): void {
+    const { c, plan } = this;
+    c.flow.attempt(write, () => {
+      c.site = `step ${i} plain`;
+      const resume = `${c.links.bind(plan.resume, "resume")}(${i}, ${materialise(c, record)}, index);`;
+      c.flow.leave(`${this.drain} at = -1; ${resume} ${plan.demand ? "yield; " : ""}continue;`.trim());
+    });
+  }
+
+  #compiled(i: number, record: Value): Outflow {
+    const { c, plan } = this;
+    const step = plan.spec.steps[i];
+    const call = (value: Value): Value => c.call(constant("f" in step && plan.task.callback(step.f)), VOID, [value]);
+    const repeat = (count: string, body: (index: string) => void): void => {
+      const mark = c.code.define("top", "mark");
+      c.flow.repeat(count, (index) => {
+        this.#rewind(mark);
+        body(index);
+      });
+    };
+    let outflow: Outflow | undefined;
+    c.code.comment(step.label.operation);
+    try {
+      this.#attempt(i, record, () => {
+        const own = handOver(c, record, `step ${i} input`, { seen: plan.seen[i] });
+        c.site = `step ${i}`;
+        outflow = writerOf(step)?.({ c, call, repeat }, own, step);
+      });
+      if (c.code.size > MOST_STATEMENTS) refuse("the stage's loop would be too long");
+    } catch (thrown) {
+      throw thrown instanceof Refusal ? this.#refuse(i, thrown) : thrown;
+    }
+    return outflow as Outflow;
+  }
+
+  #plain(i: number, record: Value): void {
+    const { c, plan, labels } = this;
+    const step = plan.spec.steps[i];
+    if (holdsShared(c, record)) throw SHARED;
+    this.hasPlainSteps ||= step.kind !== "number" && (step.kind !== "sample" || step.sampler.kind === "byKey");
+    const mark = c.code.define("top", "mark");
+    writePlain(c, record, {
+      states: plan.states,
+      labels,
+      write: (loop, current) => emitStep(step, loop, current, plan.task),
+      seen: plan.seen[i + 1],
+      next: (next) => {
+        this.#rewind(mark);
+        this.#from(i + 1, next);
+      },
+    });
+  }
+}
+
+export function compileLoop(plan: LoopPlan): Loop {
+  const writer = settle(plan.bench, BUILTINS, (pass) => {
+    const loop = new LoopWriter(pass, plan);
+    loop.write();
+    return loop;
+  });
+  const { c, labels, drain, hasPlainSteps } = writer;
+  const blame = (error: unknown, at: number, index: number): unknown => plan.blame(error, labels[at], index);
+  const body = `${preamble(c)}
+  var at = -1, waiting = 0;
+  try {
+${print(c.code.statements)}
+  ${drain}
+  } catch (error) {
+    throw ${c.links.bind(blame, "blame")}(error, at, index);
+  }`;
+  const run = c.links.link<Loop["run"]>(
+    `function${plan.demand ? "*" : ""} compiled(source, index, to, isInputAscii)`,
+    body,
+  );
+  const { readsObjects, links } = c;
+  return {
+    run,
+    source: run.source,
+    readsObjects,
+    hasPlainSteps,
+    takesBytes: plan.outlet.takesBytes,
+    isValid: () => links.areAssumptionsTrue,
+  };
+}

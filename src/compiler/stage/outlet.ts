@@ -1,0 +1,43 @@
+import type { Chunk, Encoded } from "../../chunks.js";
+import type { Label } from "../../plan/plan.js";
+import type { LoopSpec } from "../../task/loop/fuse.js";
+import type { StepStates } from "../../task/loop/loop-builder.js";
+import type { Demand } from "../../task/loop/tiers.js";
+import type { Task } from "../../task/task.js";
+import type { Context } from "../infer/context.js";
+import type { Type } from "../infer/types.js";
+import type { Value } from "../infer/values.js";
+
+/** A loop that the plain path hands over. */
+export interface Assignment {
+  readonly spec: LoopSpec;
+  readonly states: StepStates;
+  readonly demand: Demand | undefined;
+  readonly task: Task;
+}
+
+/** Where a compiled loop's records go. */
+export interface Outlet {
+  /** It changes when loops that were written earlier had better be written again. */
+  readonly version: number;
+  /** Whether the loop that was last written gives its records as bytes. */
+  readonly takesBytes: boolean;
+  /** Starts a pass. If records will wait in a batch, gives the statement that hands them on. */
+  begin(c: Context): string | undefined;
+  /** Writes the code that takes a record. With `isPlain` it must be given as a real value. */
+  write(c: Context, record: Value, options: { seen: Type; labels: (Label | undefined)[]; isPlain: boolean }): void;
+  /** Gives a loop of the plain path, for records on their way to a step. */
+  plainFrom(
+    step: number,
+    watch: (step: number, record: unknown) => void,
+    original: () => unknown,
+  ): (record: unknown) => void;
+  /** Runs a whole chunk on the plain path. */
+  runPlain(chunk: Chunk): void;
+  /** What has come out since it was last asked. With `isAll`, it holds nothing back. */
+  take(isAll: boolean): Iterable<Chunk | Encoded>;
+  end(): void;
+}
+
+/** Thrown where an array or an object that other records hold too would become a real one, and so theirs no longer. */
+export const SHARED: unique symbol = Symbol("shared");

@@ -1,0 +1,132 @@
+import { type Chunk, Encoded } from "../../chunks.js";
+import { fuse } from "../../task/loop/fuse.js";
+import { signatureOf, widthOf } from "../../values/encoding/layout.js";
+import { BatchWriter } from "../holders/batch-writer.js";
+import { flat } from "../holders/intake.js";
+import type { Context } from "../infer/context.js";
+import { handOver } from "../infer/hand-over.js";
+import { AGAIN } from "../infer/hints.js";
+import { holdsShared } from "../infer/identity.js";
+import { materialise } from "../infer/materialise.js";
+import { typeOf } from "../infer/narrow.js";
+import { layoutOf } from "../infer/types.js";
+import { partsOf, type Value } from "../infer/values.js";
+import type { Workbench } from "../kernels/workbench.js";
+import { Refusal, refuse } from "../refusal.js";
+import { type Assignment, type Outlet, SHARED } from "./outlet.js";
+import { Printer } from "./printer.js";
+
+/** An array of real records has at most this many, counting the items of their lists. */
+const MOST_RECORDS = 2048;
+const BATCH_BYTES = 64 << 10;
+
+/** Gathers records for whoever pulls them. Its loops are generators, which yield when it has enough. */
+export class ReaderOutlet implements Outlet {
+  readonly version = 0;
+  takesBytes = false;
+  records: unknown[] = [];
+  weight = 0;
+  /** What is complete, in order. */
+  ready: (Chunk | Encoded)[] = [];
+  readonly #assignment: Assignment;
+  readonly #bench: Workbench;
+  #printer: Printer | undefined;
+  /** By layout. */
+  readonly #writers = new Map<string, BatchWriter>();
+  #whole: ((chunk: Chunk) => unknown) | undefined;
+
+  constructor(assignment: Assignment, bench: Workbench) {
+    this.#assignment = assignment;
+    this.#bench = bench;
+  }
+
+  begin(): undefined {
+    this.takesBytes = false;
+  }
+
+  write(c: Context, given: Value, { seen, isPlain }: Parameters<Outlet["write"]>[2]): void {
+    const { demand } = this.#assignment;
+    const takesBytes = demand === "lines" || demand === "rows";
+    if (!takesBytes || isPlain || c.hints.has("real", "end")) {
+      if (!takesBytes && holdsShared(c, given)) throw SHARED;
+      this.#writeReal(c, given);
+      return;
+    }
+    this.takesBytes = true;
+    if (seen.kind === "nothing") c.flow.bail();
+    try {
+      const record = handOver(c, given, "end", { seen: demand === "rows" ? seen : undefined });
+      if (demand === "rows") this.#writeRow(c, record);
+      else {
+        this.#printer ??= new Printer(this.#bench);
+        this.#printer.write(c, record);
+      }
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal) || c.hints.isStale) throw thrown;
+      c.hints.learn("real", "end");
+      throw AGAIN;
+    }
+  }
+
+  #writeReal(c: Context, record: Value): void {
+    const self = c.links.bind(this, "outlet");
+    const weight = ["1", ...[...partsOf(record)].flatMap((part) => (part.kind === "list" ? part.count : []))];
+    c.code.do(`${self}.records[${self}.records.length] = ${materialise(c, record)};`);
+    c.code.do(`if ((${self}.weight += ${weight.join(" + ")}) >= ${MOST_RECORDS}) yield;`);
+  }
+
+  #writeRow(c: Context, record: Value): void {
+    if (c.hints.isStale) throw AGAIN;
+    const layout = layoutOf(typeOf(c, record));
+    if (!layout || widthOf(layout) === 0) refuse("its records have no layout");
+    const keep = (_partition: number, batch: Uint8Array, count: number): void =>
+      void this.ready.push(new Encoded(Buffer.from(batch), count));
+    const signature = signatureOf(layout);
+    if (!this.#writers.has(signature))
+      this.#writers.set(
+        signature,
+        new BatchWriter(this.#bench.heap, layout, this.#assignment.task.types, 1, BATCH_BYTES, keep),
+      );
+    this.#writers.get(signature)?.write(c, flat(c, record, layout), () => "0");
+    c.code.do(`if (${c.links.bind(this, "outlet")}.ready.length > 0) yield;`);
+  }
+
+  plainFrom(
+    step: number,
+    watch: (step: number, record: unknown) => void,
+    original: () => unknown,
+  ): (record: unknown) => void {
+    const { spec, states, task } = this.#assignment;
+    const rest = { ...spec, steps: spec.steps.slice(step), countsInput: false, isPairs: false };
+    const loop = fuse(rest, task, { states, original, watch: (i, record) => watch(step + i, record) });
+    return (record) => this.#add(loop([record]) as Chunk);
+  }
+
+  runPlain(chunk: Chunk): void {
+    const { spec, states, task } = this.#assignment;
+    this.#whole ??= fuse(spec, task, { states });
+    this.#add(this.#whole(chunk) as Chunk);
+  }
+
+  #add(chunk: Chunk): void {
+    this.#complete(true);
+    this.ready.push(chunk);
+  }
+
+  #complete(isAll: boolean): void {
+    if (isAll) for (const writer of this.#writers.values()) writer.flush();
+    if (this.records.length > 0) this.ready.push(this.records);
+    this.ready.push(...(this.#printer?.take() ?? []));
+    this.records = [];
+    this.weight = 0;
+  }
+
+  take(isAll: boolean): Iterable<Chunk | Encoded> {
+    this.#complete(isAll);
+    return this.ready.splice(0);
+  }
+
+  end(): void {
+    for (const writer of this.#writers.values()) writer.close();
+  }
+}

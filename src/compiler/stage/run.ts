@@ -1,0 +1,177 @@
+import type { Chunk, Encoded } from "../../chunks.js";
+import type { CompiledRun } from "../../task/loop/tiers.js";
+import { areBuiltinsIntact } from "../builtins/builtins.js";
+import { observe } from "../infer/observe.js";
+import { isSameType, join, NOTHING, type Type } from "../infer/types.js";
+import type { Workbench } from "../kernels/workbench.js";
+import { Refusal } from "../refusal.js";
+import { type Input, Inputs } from "./inputs.js";
+import { compileLoop, type Loop } from "./loop.js";
+import type { Assignment, Outlet } from "./outlet.js";
+import { noteVerdict } from "./verdicts.js";
+
+/** How many records take the plain path first, to show their types. As many more are watched in each slice. */
+const TRIAL_RECORDS = 48;
+const MOST_COMPILES = 24;
+/** A loop is written again for what it has learnt, if it gives up more than this share of its records. */
+const COSTLY_SHARE = 0.01;
+/** A step runs as it was written, if it gives up more than this share of at least that many. */
+const HOPELESS_SHARE = 0.3;
+const FAIR_TRIAL = 2000;
+const LARGEST_SLICE = 1 << 16;
+
+/** A loop, with how it has done. Without one, its kind of input is no faster compiled. */
+interface Record {
+  readonly loop: Loop | undefined;
+  readonly outletVersion: number;
+  readonly lessons: number;
+  records: number;
+  /** By step. */
+  readonly failures: number[];
+}
+
+/**
+ * Runs the chunks of one loop. It watches some records on the plain path, compiles for their types, and compiles again
+ * when too many others fail its guards.
+ */
+export class Run implements CompiledRun {
+  readonly #assignment: Assignment;
+  readonly #bench: Workbench;
+  readonly #outlet: Outlet;
+  readonly #inputs: Inputs;
+  readonly #isForced: boolean;
+  readonly #seen: Type[];
+  readonly #refused = new Map<number, Refusal>();
+  /** By the signature of their input. */
+  readonly #loops = new Map<string, Record>();
+  /** By step. */
+  readonly #plain: ((record: unknown) => void)[] = [];
+  /** How often `#seen` has widened. */
+  #lessons = 0;
+  #watchesLeft = 0;
+  #compiles = 0;
+  #untilCompiled: number;
+  #slice: number;
+  #input: Input | undefined;
+  #index = 0;
+  #failures: number[] = [];
+
+  constructor(assignment: Assignment, bench: Workbench, outlet: Outlet, isForced: boolean) {
+    this.#assignment = assignment;
+    this.#bench = bench;
+    this.#outlet = outlet;
+    this.#inputs = new Inputs(bench);
+    this.#isForced = isForced;
+    this.#seen = new Array(assignment.spec.steps.length + 1).fill(NOTHING);
+    this.#untilCompiled = isForced ? 1 : TRIAL_RECORDS;
+    this.#slice = isForced ? 2 : 1024;
+  }
+
+  *run(chunk: Chunk): Iterable<Chunk | Encoded> {
+    const { spec, task, demand } = this.#assignment;
+    const outlet = this.#outlet;
+    const input = this.#compiles > MOST_COMPILES ? undefined : this.#inputs.open(chunk, demand !== "lazy");
+    if (!input) outlet.runPlain(chunk);
+    this.#input = input;
+    for (let index = 0; input && index < input.length; ) {
+      this.#watchesLeft = TRIAL_RECORDS * this.#seen.length;
+      const record = this.#untilCompiled > 0 ? undefined : this.#loopFor(input);
+      const from = index;
+      if (record?.loop) {
+        const count = input.length - index;
+        index += Math.min(count, this.#slice);
+        this.#slice = Math.min(2 * this.#slice, LARGEST_SLICE);
+        this.#failures = record.failures;
+        for (const _ of record.loop.run(input.source, from, index, input.isAscii === true) ?? [])
+          yield* outlet.take(false);
+        record.records += index - from;
+        if (input.pull) index = input.pulled as number;
+      } else if (record && (index === 0 || input.pull)) {
+        outlet.runPlain(input.rest?.() ?? chunk);
+        break;
+      } else if (input.pull?.() !== false) {
+        this.#untilCompiled--;
+        this.#failures = [];
+        this.#resume(0, input.at(index), index++);
+      }
+      if (spec.countsInput) task.metrics.recordsIn += index - from;
+      if (demand) yield* outlet.take(true);
+    }
+    yield* outlet.take(true);
+  }
+
+  end(): void {
+    this.#outlet.end();
+    this.#inputs.close();
+    this.#bench.close();
+  }
+
+  #resume = (step: number, record: unknown, index: number): void => {
+    this.#index = index;
+    this.#failures[step] = (this.#failures[step] ?? 0) + 1;
+    this.#plain[step] ??= this.#outlet.plainFrom(step, this.#watch, () => this.#input?.at(this.#index));
+    this.#plain[step](record);
+  };
+
+  #watch = (step: number, record: unknown): void => {
+    if (this.#watchesLeft <= 0) return;
+    this.#watchesLeft--;
+    const type = join(this.#seen[step], observe(record));
+    if (!isSameType(type, this.#seen[step])) this.#lessons++;
+    this.#seen[step] = type;
+  };
+
+  #loopFor(input: Input): Record {
+    const known = this.#loops.get(input.signature);
+    if (known && !this.#isOutdated(known)) return known;
+    const loop = ++this.#compiles > MOST_COMPILES ? undefined : this.#compile(input);
+    const record = { loop, outletVersion: this.#outlet.version, lessons: this.#lessons, records: 0, failures: [] };
+    this.#loops.set(input.signature, record);
+    return record;
+  }
+
+  #isOutdated({ loop, outletVersion, lessons, records, failures }: Record): boolean {
+    if (outletVersion !== this.#outlet.version || loop?.isValid() === false) return true;
+    const most = failures.reduce((largest, count) => Math.max(largest, count), 0);
+    if (most <= (this.#isForced ? 0 : COSTLY_SHARE * records)) return false;
+    if (lessons !== this.#lessons) return true;
+    if (records < FAIR_TRIAL || most < HOPELESS_SHARE * records) return false;
+    this.#refused.set(
+      failures.indexOf(most),
+      new Refusal("too many of its records failed the checks of the compiled code"),
+    );
+    return true;
+  }
+
+  #compile(input: Input): Loop | undefined {
+    const { spec, task, demand } = this.#assignment;
+    let loop: Loop | undefined;
+    let overall: Refusal | undefined;
+    try {
+      if (!areBuiltinsIntact()) throw new Refusal("the job has replaced a built-in that the language itself calls");
+      loop = compileLoop({
+        ...this.#assignment,
+        bench: this.#bench,
+        input,
+        outlet: this.#outlet,
+        seen: this.#seen,
+        refused: this.#refused,
+        resume: this.#resume,
+        blame: (error, label, index) => task.blame(error, label, [this.#input?.at(index)]),
+      });
+      if (process.env.RDD_DEBUG) console.error(loop.source, this.#refused);
+      if (demand === "lazy" && (loop.hasPlainSteps || loop.readsObjects))
+        throw new Refusal("its records are pulled one by one by code that may change what the stage reads");
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal)) throw thrown;
+      [loop, overall] = [undefined, thrown];
+    }
+    const callbacks = spec.steps.flatMap((step, i) =>
+      "f" in step ? { ...step, refusal: this.#refused.get(i) ?? overall } : [],
+    );
+    for (const { f, label, refusal } of callbacks) noteVerdict(task, f, label, refusal);
+    const isFaster =
+      loop?.takesBytes || callbacks.some(({ refusal }) => !refusal) || (input.isBytes && !this.#refused.has(0));
+    return isFaster ? loop : undefined;
+  }
+}

@@ -1,0 +1,13 @@
+import type { Aggregator, Placement, Ref } from "../../plan/plan.js";
+import type { Combiner } from "../../shuffle/combiner.js";
+import type { Grouper } from "../../shuffle/grouper.js";
+import type { ShuffleWriter } from "../../shuffle/shuffle-writer.js";
+import type { Sorter } from "../../shuffle/sorter.js";
+
+/** What takes the records at the end of a loop. */
+export type Holder =
+  | { kind: "combiner"; table: Combiner; aggregator: Aggregator }
+  | { kind: "sorter"; table: Sorter; ascending: boolean }
+  | { kind: "grouper"; table: Grouper; side: number }
+  | { kind: "shuffle"; writer: ShuffleWriter; placement: Placement }
+  | { kind: "fold"; state: { total: unknown; seen: number }; f: Ref; hasZero: boolean };

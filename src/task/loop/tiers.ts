@@ -1,0 +1,104 @@
+// A loop starts on the plain path, and goes on compiled once its stage has proved large.
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import { type Chunk, type Encoded, isSync, LineBytes, mapStream, Pairs, type Stream, transform } from "../../chunks.js";
+import { entryUrl } from "../../paths.js";
+import { setting } from "../../settings/settings.js";
+import { Rows } from "../../values/encoding/rows.js";
+import type { Task } from "../task.js";
+import { fuse, type LoopSpec } from "./fuse.js";
+import type { StepStates } from "./loop-builder.js";
+
+/**
+ * What the reader of a loop without a terminal wants. It may run the user's code between two `lazy` records, and runs
+ * none between `eager` ones. It can also take those as `lines` of text, or as batches of `rows`.
+ */
+export type Demand = "lazy" | "eager" | "lines" | "rows";
+
+/** The rest of a loop, compiled. */
+export interface CompiledRun {
+  /** With a terminal, it gives nothing. */
+  run(chunk: Chunk): Iterable<Chunk | Encoded>;
+  end(): void;
+}
+
+/** Loading the compiler and warming its code up takes as long as the plain path does for about this many bytes. */
+const LARGE_STAGE = 2 << 20;
+/** The same for writing one task's loop. */
+const LARGE_TASK = 96 << 10;
+/** What a record that is not bytes counts as. */
+const RECORD_BYTES = 32;
+
+function weightOf(chunk: Chunk): number {
+  if (chunk instanceof LineBytes) return chunk.bytes.length;
+  if (chunk instanceof Rows) return Math.max(chunk.length * RECORD_BYTES, chunk.memory.origin);
+  return RECORD_BYTES * (Array.isArray(chunk) ? chunk.length : chunk instanceof Pairs ? chunk.keys.length : 0);
+}
+
+function compiler(): typeof import("../../compiler/index.js") {
+  return createRequire(import.meta.url)(fileURLToPath(entryUrl("stages")));
+}
+
+export class TieredLoop {
+  readonly #spec: LoopSpec;
+  readonly #task: Task;
+  readonly #demand: Demand | undefined;
+  readonly #states: StepStates = new Map();
+  readonly #plain: (chunk: Chunk) => unknown;
+  /** The weight that must still come. It depends on the data alone, since it moves the points at which tables spill. */
+  #untilCompiled: number;
+  #compiled: CompiledRun | undefined;
+
+  constructor(spec: LoopSpec, task: Task, demand?: Demand) {
+    this.#spec = spec;
+    this.#task = task;
+    this.#demand = demand;
+    this.#plain = fuse(spec, task, { states: this.#states });
+    const mode = setting(task.stage.settings, "rdd.optimize");
+    const holder = spec.terminal?.holder;
+    const hasWork = spec.steps.length > 0 || spec.terminal || demand === "lines" || demand === "rows";
+    if (mode === "false" || !hasWork) this.#untilCompiled = Infinity;
+    else if (mode === "always" || (holder && "table" in holder && holder.table.front)) this.#untilCompiled = 0;
+    else this.#untilCompiled = Math.max(LARGE_TASK, LARGE_STAGE / task.partitionCount);
+  }
+
+  pushThrough(chunk: Chunk): void {
+    const compiled = this.#compiledFor(chunk);
+    if (compiled) for (const _ of compiled.run(chunk));
+    else this.#plain(chunk);
+  }
+
+  pullFrom(chunks: Stream<Chunk>): Stream<Chunk | Encoded> {
+    const { steps, countsInput } = this.#spec;
+    const plain = (chunk: Chunk): Chunk => (steps.length === 0 && !countsInput ? chunk : (this.#plain(chunk) as Chunk));
+    const push = (chunk: Chunk): Iterable<Chunk | Encoded> => this.#compiledFor(chunk)?.run(chunk) ?? [plain(chunk)];
+    // An asynchronous source may give one record at a time, and a generator makes several promises for each.
+    if (!isSync(chunks) && this.#untilCompiled === Infinity) return mapStream(chunks, (chunk) => [...push(chunk)][0]);
+    return transform(chunks, {
+      push,
+      end: () => {
+        this.end();
+        return [];
+      },
+    });
+  }
+
+  end(): void {
+    this.#compiled?.end();
+  }
+
+  #compiledFor(chunk: Chunk): CompiledRun | undefined {
+    this.#task.checkCancelled();
+    if (this.#compiled || this.#untilCompiled === Infinity) return this.#compiled;
+    this.#untilCompiled -= weightOf(chunk);
+    if (this.#untilCompiled > 0) return undefined;
+    this.#untilCompiled = Infinity;
+    this.#compiled = compiler().openRun({
+      spec: this.#spec,
+      states: this.#states,
+      demand: this.#demand,
+      task: this.#task,
+    });
+    return this.#compiled;
+  }
+}
