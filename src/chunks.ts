@@ -90,27 +90,51 @@ async function* transformAsync<In, Out>(
 }
 
 export function mapStream<In, Out>(input: Stream<In>, f: (piece: In) => Out): Stream<Out> {
-  return isSync(input) ? transformSync(input, { push: (piece) => [f(piece)] }) : mapAsyncStream(input, f);
+  return flatMapStream(input, (piece) => [f(piece)]);
+}
+
+/** `onEnd` is called if the input runs out. */
+export function flatMapStream<In, Out>(
+  input: Stream<In>,
+  f: (piece: In) => Iterable<Out>,
+  onEnd?: () => void,
+): Stream<Out> {
+  const end = (): never[] => {
+    onEnd?.();
+    return [];
+  };
+  return isSync(input) ? transformSync(input, { push: f, end }) : flatMapAsync(input, f, end);
 }
 
 /** A piece may be a single record, and this makes one promise for it where a generator makes several. */
-function mapAsyncStream<In, Out>(input: AsyncIterable<In>, f: (piece: In) => Out): AsyncIterable<Out> {
+function flatMapAsync<In, Out>(
+  input: AsyncIterable<In>,
+  f: (piece: In) => Iterable<Out>,
+  end: () => void,
+): AsyncIterable<Out> {
   return {
     [Symbol.asyncIterator]() {
       const pieces = input[Symbol.asyncIterator]();
+      let outputs: Iterator<Out> = [].values();
       const close = async (): Promise<IteratorResult<Out>> => {
         await pieces.return?.();
         return { done: true, value: undefined };
       };
-      const convert = (next: IteratorResult<In>): IteratorResult<Out> | Promise<never> => {
+      const advance = (piece?: IteratorResult<In>): IteratorResult<Out> | Promise<IteratorResult<Out>> => {
         try {
-          return next.done ? next : { done: false, value: f(next.value) };
+          if (piece?.done) {
+            end();
+            return piece;
+          }
+          if (piece) outputs = f(piece.value)[Symbol.iterator]();
+          const next = outputs.next();
+          return next.done ? Promise.resolve(pieces.next()).then(advance) : next;
         } catch (error) {
           const fail = (): Promise<never> => Promise.reject(error);
           return close().then(fail, fail);
         }
       };
-      return { next: () => Promise.resolve(pieces.next()).then(convert), return: close };
+      return { next: () => Promise.resolve(advance()), return: close };
     },
   };
 }

@@ -74,8 +74,8 @@ export class ShuffleFront implements Intake {
     const bounds = decodeRecords(placement.bounds, task.types);
     const address = bench.allocate(bounds.length * widthOf(key));
     const write = (c: Context): void =>
-      keepRow(c, flat(c, { kind: "real", code: "bound", seen: key }, key), "row", this.#tails);
-    const [keep] = compileFunction<[unknown, number]>(bench, "bound, row", write);
+      keepRow(c, flat(c, { kind: "real", code: "key", seen: key }, key), "row", this.#tails);
+    const [keep] = compileFunction<[unknown, number]>(bench, "key, row", write);
     return bounds.every((bound, i) => keep(bound, address + i * widthOf(key)))
       ? { address, count: bounds.length }
       : undefined;

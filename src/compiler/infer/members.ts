@@ -36,12 +36,19 @@ function find(start: object | null, key: string): [holder: object, descriptor: P
   return undefined;
 }
 
+/** Takes a property that hardly ever changes, such as a method, as known. */
+function assume(c: Context, holder: object, key: string, value: unknown): void {
+  c.links.assume(holder, key, value);
+  if (c.hints.has("runs beside plain code", "") && typeof value === "function" && !Object.isFrozen(holder))
+    c.flow.guard(`${c.links.bind(holder, "holder")}[${JSON.stringify(key)}] === ${c.links.bind(value, "method")}`);
+}
+
 /** What an object that lacks the property gets from its class. */
 function inherited(c: Context, prototype: object | null, key: string, self: Value): Value {
   const [holder, descriptor] = find(prototype, key) ?? [];
   if (!holder || !descriptor) return VOID;
   if (descriptor.get) return c.call(c.member(descriptor.get, holder), self, []);
-  c.links.assume(holder, key, descriptor.value);
+  assume(c, holder, key, descriptor.value);
   return c.member(descriptor.value, holder);
 }
 
@@ -54,7 +61,7 @@ function memberOfConstant(c: Context, object: Constant, key: string): Value {
   const value = descriptor?.value;
   const isFixed = descriptor?.writable === false && !descriptor.configurable;
   if (isFixed || (descriptor?.enumerable === false && !Array.isArray(target) && !types.isRegExp(target))) {
-    c.links.assume(target, key, value);
+    assume(c, target, key, value);
     return c.member(value, target);
   }
   c.readsObjects = true;

@@ -52,6 +52,8 @@ export class HolderOutlet implements Outlet {
   #misfits = NOTHING;
   /** By the type of their records. */
   readonly #batches = new Map<string, Batch | undefined>();
+  /** That of the pass which is being written. */
+  #batch: Batch | undefined;
   /** Takes a real record of the type that it was compiled for. */
   #accept: { type: Type; take: (record: unknown) => boolean } | undefined;
   #whole: { plain: (chunk: Chunk) => unknown; accepting: (chunk: Chunk) => unknown } | undefined;
@@ -67,7 +69,15 @@ export class HolderOutlet implements Outlet {
     return 2 * this.#changes + Number(this.#intake?.wantsBatches ?? false);
   }
 
-  #batch: Batch | undefined;
+  get isBegun(): boolean {
+    return this.#front !== undefined;
+  }
+
+  /** It may be that of an earlier input of the same table. */
+  get #front(): TableFront | undefined {
+    const { holder } = this.#terminal;
+    return holder && "table" in holder ? (holder.table.front as TableFront | undefined) : undefined;
+  }
 
   begin(c: Context): string | undefined {
     const type = c.hints.cells.get("waiting");
@@ -120,7 +130,8 @@ export class HolderOutlet implements Outlet {
   #open(c: Context, record: Value, seen: Type): void {
     const holder = this.#terminal.holder as Holder;
     if (c.hints.isStale) throw AGAIN;
-    const isEmpty = holder.kind === "combiner" ? holder.table.size === 0 : seen.kind === "nothing";
+    const isKnown = seen.kind !== "nothing" || (this.isBegun && layoutOf(typeOf(c, record)));
+    const isEmpty = holder.kind === "combiner" ? holder.table.size === 0 : !isKnown;
     this.takesBytes = true;
     if (isEmpty) c.flow.bail();
     this.#openings++;
@@ -150,10 +161,7 @@ export class HolderOutlet implements Outlet {
   }
 
   #close(): void {
-    const { holder } = this.#terminal;
-    const open =
-      this.#intake ??
-      (holder && "table" in holder && holder.table.front instanceof TableFront ? holder.table.front : undefined);
+    const open = this.#intake ?? this.#front;
     if (!open) return;
     this.#intake = this.#accept = undefined;
     this.#batches.clear();
@@ -165,7 +173,7 @@ export class HolderOutlet implements Outlet {
   #offer(record: unknown): boolean {
     const { holder } = this.#terminal;
     // A table that an earlier input has opened is turned to this one.
-    if (!this.#intake && holder?.kind === "grouper" && holder.table.front)
+    if (!this.#intake && holder && this.isBegun)
       this.#intake = this.#attempt(() => openIntake(holder, observe(record), observe(record), this.#shop));
     const intake = this.#intake;
     if (intake && this.#accept?.take(record)) return true;
@@ -229,14 +237,11 @@ export class HolderOutlet implements Outlet {
 
   runPlain(chunk: Chunk): void {
     const { spec, states, task } = this.#assignment;
-    const { holder } = this.#terminal;
     this.#whole ??= {
       plain: fuse(spec, task, { states }),
       accepting: fuse({ ...spec, terminal: this.#accepting() }, task, { states }),
     };
-    (this.#intake || (holder && "table" in holder && holder.table.front) ? this.#whole.accepting : this.#whole.plain)(
-      chunk,
-    );
+    (this.#intake || this.isBegun ? this.#whole.accepting : this.#whole.plain)(chunk);
   }
 
   take(): Iterable<never> {

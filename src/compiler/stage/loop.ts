@@ -142,6 +142,7 @@ class LoopWriter {
     const step = plan.spec.steps[i];
     if (holdsShared(c, record)) throw SHARED;
     this.hasPlainSteps ||= step.kind !== "number" && (step.kind !== "sample" || step.sampler.kind === "byKey");
+    if ("f" in step) c.hints.learn("runs beside plain code", "");
     const mark = c.code.define("top", "mark");
     writePlain(c, record, {
       states: plan.states,

@@ -22,6 +22,8 @@ export interface Outlet {
   readonly version: number;
   /** Whether the loop that was last written gives its records as bytes. */
   readonly takesBytes: boolean;
+  /** Whether it holds bytes already, so that no record is needed to find their layout. */
+  readonly isBegun: boolean;
   /** Starts a pass. If records will wait in a batch, gives the statement that hands them on. */
   begin(c: Context): string | undefined;
   /** Writes the code that takes a record. With `isPlain` it must be given as a real value. */

@@ -23,6 +23,7 @@ const BATCH_BYTES = 64 << 10;
 /** Gathers records for whoever pulls them. Its loops are generators, which yield when it has enough. */
 export class ReaderOutlet implements Outlet {
   readonly version = 0;
+  readonly isBegun = false;
   takesBytes = false;
   records: unknown[] = [];
   weight = 0;

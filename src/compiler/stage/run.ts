@@ -63,7 +63,7 @@ export class Run implements CompiledRun {
     this.#inputs = new Inputs(bench);
     this.#isForced = isForced;
     this.#seen = new Array(assignment.spec.steps.length + 1).fill(NOTHING);
-    this.#untilCompiled = isForced ? 1 : TRIAL_RECORDS;
+    this.#untilCompiled = outlet.isBegun ? 0 : isForced ? 1 : TRIAL_RECORDS;
     this.#slice = isForced ? 2 : 1024;
   }
 

@@ -1,7 +1,7 @@
 // A loop starts on the plain path, and goes on compiled once its stage has proved large.
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { type Chunk, type Encoded, isSync, LineBytes, mapStream, Pairs, type Stream, transform } from "../../chunks.js";
+import { type Chunk, type Encoded, flatMapStream, LineBytes, Pairs, type Stream } from "../../chunks.js";
 import { entryUrl } from "../../paths.js";
 import { setting } from "../../settings/settings.js";
 import { Rows } from "../../values/encoding/rows.js";
@@ -72,15 +72,7 @@ export class TieredLoop {
     const { steps, countsInput } = this.#spec;
     const plain = (chunk: Chunk): Chunk => (steps.length === 0 && !countsInput ? chunk : (this.#plain(chunk) as Chunk));
     const push = (chunk: Chunk): Iterable<Chunk | Encoded> => this.#compiledFor(chunk)?.run(chunk) ?? [plain(chunk)];
-    // An asynchronous source may give one record at a time, and a generator makes several promises for each.
-    if (!isSync(chunks) && this.#untilCompiled === Infinity) return mapStream(chunks, (chunk) => [...push(chunk)][0]);
-    return transform(chunks, {
-      push,
-      end: () => {
-        this.end();
-        return [];
-      },
-    });
+    return flatMapStream(chunks, push, () => this.end());
   }
 
   end(): void {
