@@ -30,7 +30,11 @@ function buildKernels() {
   const asc = join(root, "node_modules", "assemblyscript", "bin", "asc.js");
   const files = ["src/compiler/kernels/assembly/index.ts", "--outFile", "dist/kernels.wasm"];
   const memory = ["--runtime", "stub", "--importMemory", "--noExportMemory", "--zeroFilledMemory"];
-  execFileSync(process.execPath, [asc, ...files, ...memory, "-O3", "--noAssert", "--enable", "simd"], quietly);
+  execFileSync(
+    process.execPath,
+    [asc, ...files, ...memory, "-O3", "--debug", "--noAssert", "--enable", "simd"],
+    quietly,
+  );
 }
 
 async function build() {

@@ -21,6 +21,7 @@ export async function startWatchers(
   const watchers: Watcher[] = [{ listen: (event) => event.type === "warning" && printWarning(event.message) }];
   if (!quiet) watchers.push((await import("../report/index.js")).showProgress(stderr, process.stdout));
   if (hasTables) watchers.push((await import("../report/index.js")).showTables(stderr));
+  launch.explains = explain === true;
   if (explain) watchers.push((await import("../report/explain.js")).showPlans(stderr));
   if (report !== undefined) watchers.push(await (await import("../report/report-file.js")).openReportFile(report));
   if (ui) {

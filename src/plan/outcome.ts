@@ -18,8 +18,12 @@ export interface TaskMetrics {
 /** What the compiler made of a callback. */
 export interface Verdict {
   readonly label: Label;
+  /** Its number in the action's bundles. */
+  readonly f: number;
   /** Why it is called as it was written. */
   readonly reason?: string;
+  /** No record came its way, so another task may know better. */
+  readonly isUnreached?: boolean;
   readonly expression?: string;
   /** Where that is, as a worker's stack trace has it. */
   readonly frame?: string;

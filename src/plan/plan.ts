@@ -133,6 +133,8 @@ export interface StagePlan {
   readonly bundles: number[];
   readonly broadcasts: number[];
   readonly settings: Record<string, string>;
+  /** Whether each task gives its `Verdict`s. */
+  readonly explains: boolean;
   readonly cwd: string;
   readonly argv: string[];
   /** Set if tasks run in other processes. */

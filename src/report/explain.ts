@@ -1,11 +1,12 @@
 import type { ChalkInstance } from "chalk";
-import { formatSite, type Site } from "../errors.js";
+import { formatSite } from "../errors.js";
 import type { Label } from "../plan/plan.js";
 import { escapeControls } from "../printing.js";
 import type { OperatorInfo, RunEvent, StageInfo } from "../scheduler/events.js";
 import { plural } from "../units.js";
+import { CallbackLedger, renderCallbacks } from "./callback-report.js";
 import { areFused, describeSink } from "./plan-text.js";
-import { sourceLine } from "./source-lines.js";
+import { callAt } from "./source-lines.js";
 import { printPainted, shorten, widthOf } from "./terminal.js";
 import type { Watcher } from "./watcher.js";
 
@@ -46,18 +47,6 @@ function rowsOf(stage: StageInfo): Row[] {
   return [...rows, row(stage, describeSink(stage))];
 }
 
-/** The call as it was written, which says more than its name: up to its closing bracket, or the line's end. */
-function callAt(operation: string, site: Site | undefined): string {
-  const code = site && sourceLine(site)?.slice((site.column ?? 1) - 1);
-  if (!code?.startsWith(operation)) return operation;
-  let depth = 0;
-  for (const { 0: token, index } of code.matchAll(/(["'`])(?:\\.|(?!\1)[^\\])*\1|[()]/g)) {
-    if (token === "(") depth++;
-    else if (token === ")" && --depth === 0) return code.slice(0, index + 1);
-  }
-  return `${code.trimEnd()} ...`;
-}
-
 function renderHeading({ id, partitions, parents, isSkipped, operation }: StageInfo, paint: ChalkInstance): string {
   const after = parents.length > 0 ? `, after stage${parents.length > 1 ? "s" : ""} ${parents.join(", ")}` : "";
   const facts = isSkipped
@@ -84,10 +73,15 @@ function renderPlan(job: Extract<RunEvent, { type: "jobStart" }>, paint: ChalkIn
   ].join("\n")}\n`;
 }
 
-/** `--explain`: prints each job's stages before its first task. */
+/** `--explain`: prints each job's stages before its first task, and what became of its callbacks after its last. */
 export function showPlans(stream: NodeJS.WriteStream): Watcher {
+  const callbacks = new CallbackLedger();
   return {
-    listen: (event) =>
-      event.type === "jobStart" && printPainted(stream, (paint) => renderPlan(event, paint, widthOf(stream))),
+    listen(event) {
+      if (event.type === "jobStart") printPainted(stream, (paint) => renderPlan(event, paint, widthOf(stream)));
+      const stages = callbacks.hear(event);
+      if (event.type === "jobEnd" && stages?.length)
+        printPainted(stream, (paint) => renderCallbacks(event.jobId, stages, paint, widthOf(stream)));
+    },
   };
 }

@@ -28,3 +28,15 @@ export function sourceLine({ file, line }: Site): string | undefined {
   const text = files.get(file)?.[line - 1];
   return text && masked(text);
 }
+
+/** The call as it was written, which says more than its name: up to its closing bracket, or the line's end. */
+export function callAt(operation: string, site: Site | undefined): string {
+  const code = site && sourceLine(site)?.slice((site.column ?? 1) - 1);
+  if (!code?.startsWith(operation)) return operation;
+  let depth = 0;
+  for (const { 0: token, index } of code.matchAll(/(["'`])(?:\\.|(?!\1)[^\\])*\1|[()]/g)) {
+    if (token === "(") depth++;
+    else if (token === ")" && --depth === 0) return code.slice(0, index + 1);
+  }
+  return `${code.trimEnd()} ...`;
+}

@@ -13,7 +13,9 @@ import { decodeRecords } from "../values/encoding/decode.js";
 import { describeTask, StageCatalogue } from "./describe.js";
 import type { FailureInfo, RunEvent, StageInfo } from "./events.js";
 import { taskError } from "./failures.js";
+import { launch } from "./launch.js";
 import type { Shipment } from "./shipment.js";
+import { describeVerdict } from "./verdicts.js";
 
 /** What outlives a job about a shuffle. */
 export interface ShuffleState {
@@ -176,6 +178,7 @@ export class Job {
             counted.add(partition);
             for (const [key, message] of outcome.warnings) warn(key, message);
             emit({ type: "taskEnd", stageId, ...overall(attempt), metrics: outcome.metrics });
+            if (launch.explains) emit({ type: "callbacks", stageId, callbacks: outcome.verdicts.map(describeVerdict) });
             stage.onResult(partition, outcome);
           },
         },
@@ -206,6 +209,7 @@ export class Job {
       bundles: shipment.bundles.map(({ id }) => id),
       broadcasts: [...shipment.broadcasts.keys()],
       settings,
+      explains: launch.explains,
       cwd: process.cwd(),
       argv: process.argv,
       environment: backend.isRemote ? describeEnvironment(shipment.variables) : undefined,

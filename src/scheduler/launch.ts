@@ -9,6 +9,8 @@ export const launch = {
   overrides: {} as Settings,
   /** From rdd.yaml: the job's own beat these. */
   defaults: {} as Settings,
+  /** Whether tasks are to say what became of each callback. They then compile even a small stage. */
+  explains: false,
   /** Set once the command is ending the run. Actions then neither start nor settle, so a job cannot catch its way on. */
   isEnding: false,
   listeners: new Set<RunListener>(),

@@ -16,6 +16,8 @@ const WORTH_COLLECTING = 16 << 20;
 
 /** One table's or buffer's part of the task's memory. */
 export interface Lease {
+  /** What the holder last said that it has. */
+  readonly bytes: number;
   /** Notes what the holder has now, and gives whether it may keep that much. */
   holds(bytes: number, records: number): boolean;
   /** The holder has let go of everything. */
@@ -48,6 +50,9 @@ export class Workspace {
     const share = this.memory.task;
     let mine = 0;
     return {
+      get bytes() {
+        return mine;
+      },
       holds: (bytes, records) => {
         this.#heap.held += bytes - mine;
         mine = bytes;

@@ -18,6 +18,8 @@ export interface FeedOptions {
   readonly countsInput?: boolean;
   /** Whether every chunk is `Pairs`, or `Rows` of pairs. */
   readonly isPairs?: boolean;
+  /** About how many bytes will come, if that is known. */
+  readonly size?: number;
 }
 
 /** A partition's records on their way: chunks, and the steps that have yet to run on them. It is read once. */
@@ -29,12 +31,12 @@ export class Feed {
   constructor(
     task: Task,
     chunks: Stream<Chunk>,
-    { countsInput = false, isPairs = false }: FeedOptions = {},
+    { countsInput = false, isPairs = false, size }: FeedOptions = {},
     steps: readonly RecordStep[] = [],
   ) {
     this.#task = task;
     this.#chunks = chunks;
-    this.#spec = { steps, countsInput, isPairs };
+    this.#spec = { steps, countsInput, isPairs, size };
   }
 
   through(step: RecordStep): Feed {

@@ -28,6 +28,8 @@ export interface TaskHost {
   writeShuffle(shuffleId: number): BlockSink & { close(): void };
   /** A partition's blocks, in the order of the map tasks. Each is valid until the next is pulled. */
   readShuffle(shuffleId: number, partition: number): Stream<Uint8Array>;
+  /** The bytes of those blocks, if it can tell before they are read. */
+  shuffleSize?(shuffleId: number, partition: number): number;
   /** Notes a program that the task started, so that it can be ended if this thread is killed. */
   noteChild?(pid: number, isRunning: boolean): void;
   /** Asked between chunks. */

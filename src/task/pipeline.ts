@@ -3,7 +3,7 @@ import { formatBytes } from "../units.js";
 import { ValueError } from "../values/value-error.js";
 import { Feed } from "./feed.js";
 import { openSource } from "./sources.js";
-import { cache, readCached } from "./steps/cache.js";
+import { cache, cachedSize, readCached } from "./steps/cache.js";
 import { fold } from "./steps/fold.js";
 import { mapAsync } from "./steps/map-async.js";
 import { combine, sort } from "./steps/tables.js";
@@ -20,7 +20,7 @@ export async function openPipeline(index: number, task: Task): Promise<Feed> {
   const cached = step?.kind === "cache" ? task.host.cache.get(step.key) : undefined;
   if (cached) task.metrics.cacheHits++;
   let feed = cached
-    ? new Feed(task, readCached(cached, task), { countsInput: true })
+    ? new Feed(task, readCached(cached, task), { countsInput: true, size: cachedSize(cached) })
     : await openSource(
         source,
         task,
@@ -33,6 +33,9 @@ export async function openPipeline(index: number, task: Task): Promise<Feed> {
 }
 
 async function applyToPartition(step: PartitionStep, feed: Feed, task: Task): Promise<Feed> {
+  if ("f" in step)
+    task.judge(step.f, step.label, { reason: step.kind === "mapAsync" ? "it awaits" : "it takes a whole partition" });
+  if ("ordering" in step) task.judge(step.ordering?.f, step.label, { reason: "it is an ordering" });
   switch (step.kind) {
     case "mapPartitions": {
       const [f, records] = [task.callback(step.f), await feed.iterator()];

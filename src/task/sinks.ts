@@ -118,6 +118,7 @@ const DRAINS: { [Kind in Sink["kind"]]: Drain<Kind> } = {
       );
       const table = new PartialCombiner(task.workspace, shuffleId, (pairs) => combined.pushThrough(pairs));
       await feed.pushInto(combining(table, aggregator, label, task));
+      combined.expect(table.lease.bytes);
       table.finish();
       combined.end();
     } else await feed.pushInto({ ...writing(writer, placement), label });
@@ -129,6 +130,7 @@ const DRAINS: { [Kind in Sink["kind"]]: Drain<Kind> } = {
 };
 
 export function drain(sink: Sink, feed: Feed, task: Task): Promise<SinkResult> {
+  if ("f" in sink) task.judge(sink.f, task.stage.label, { reason: "it is called for its effects" });
   return (DRAINS[sink.kind] as Drain<Sink["kind"]>)(sink, feed, task);
 }
 

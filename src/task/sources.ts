@@ -63,7 +63,7 @@ const OPENERS: { [Kind in Source["kind"]]: Opener<Kind> } = {
     return new Feed(
       task,
       task.closing(splits.length === 1 ? await reader.read(splits[0], options, task.io) : chunks()),
-      COUNTED,
+      { countsInput: true, size: splits.reduce((total, { length }) => total + length, 0) },
     );
   },
 
@@ -77,7 +77,11 @@ const OPENERS: { [Kind in Source["kind"]]: Opener<Kind> } = {
           yield Array.isArray(batch) ? new Pairs(batch[0], batch[1]) : batch;
       },
     });
-    return new Feed(task, chunks, { countsInput: true, isPairs: true });
+    return new Feed(task, chunks, {
+      countsInput: true,
+      isPairs: true,
+      size: task.host.shuffleSize?.(shuffleId, partition),
+    });
   },
 
   concat(_source, task, inputs) {

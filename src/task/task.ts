@@ -33,7 +33,7 @@ export class Task implements TaskFacts {
   };
   readonly warnings = new Map<string, string>();
   /** By callback. */
-  readonly verdicts = new Map<Merge, Verdict>();
+  readonly verdicts = new Map<Ref, Verdict>();
   readonly values: TaskValues;
   readonly types: TypeTable;
   readonly workspace: Workspace;
@@ -93,6 +93,14 @@ export class Task implements TaskFacts {
 
   orderOf(ordering: Ordering | undefined): GivenOrder | undefined {
     return ordering && { ...ordering, f: this.callback(ordering.f) };
+  }
+
+  /** Notes what became of a callback. Ours need no word. */
+  judge(f: Merge | undefined, label: Label | undefined, verdict: Omit<Verdict, "f" | "label"> = {}): void {
+    if (!this.stage.explains || typeof f !== "number" || !label || (verdict.isUnreached && this.verdicts.has(f)))
+      return;
+    const { reason, isUnreached, expression, frame } = verdict;
+    this.verdicts.set(f, { f, label, reason, isUnreached, expression, frame });
   }
 
   /** Notes the operation in which an error arose, unless an inner one has. Gives the error, for rethrowing. */

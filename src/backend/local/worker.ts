@@ -94,6 +94,11 @@ class LocalHost implements TaskHost {
     }
   }
 
+  shuffleSize(shuffleId: number, partition: number): number {
+    const { blocks } = this.request.reads.get(`${shuffleId} ${partition}`) as BlockList;
+    return blocks.reduce((total, value, i) => (i % 3 === 2 ? total + value : total), 0);
+  }
+
   noteChild(child: number, isRunning: boolean): void {
     greeting.port.postMessage({ child, isRunning } satisfies Notice);
   }

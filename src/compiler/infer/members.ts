@@ -65,7 +65,7 @@ function memberOfConstant(c: Context, object: Constant, key: string): Value {
     return c.member(value, target);
   }
   c.readsObjects = true;
-  const read = `${c.links.bind(target, "captured")}[${JSON.stringify(key)}]`;
+  const read = `${c.links.bind(target, "captured")}[${isIndex(key) ? key : JSON.stringify(key)}]`;
   if (value === undefined || value === null || /^(number|boolean)$/.test(typeof value))
     return realOf(c, read, c.seen(value));
   c.flow.guard(`${read} === ${c.links.bind(value, "captured")}`);

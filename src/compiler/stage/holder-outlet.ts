@@ -1,6 +1,6 @@
 import type { Chunk } from "../../chunks.js";
 import { fuse, type Terminal } from "../../task/loop/fuse.js";
-import type { Holder } from "../../task/loop/holder.js";
+import { callbackOf, type Holder } from "../../task/loop/holder.js";
 import { signatureOf } from "../../values/encoding/layout.js";
 import { CombinerFront } from "../holders/combiner.js";
 import { FoldFront } from "../holders/fold.js";
@@ -22,7 +22,6 @@ import type { Value } from "../infer/values.js";
 import { Refusal } from "../refusal.js";
 import { type Assignment, type Outlet, SHARED } from "./outlet.js";
 import { type PlainCode, writePlain } from "./plain-code.js";
-import { noteVerdict } from "./verdicts.js";
 
 /** Each record that does not fit closes the intake, and the next may have a layout that holds it. */
 const MOST_OPENINGS = 4;
@@ -155,9 +154,7 @@ export class HolderOutlet implements Outlet {
 
   #note(refusal?: Refusal): void {
     const { holder, label } = this.#terminal;
-    const f =
-      holder?.kind === "combiner" ? holder.aggregator.mergeValue : holder?.kind === "fold" ? holder.f : undefined;
-    if (typeof f === "number" && label) noteVerdict(this.#assignment.task, f, label, refusal);
+    this.#assignment.task.judge(callbackOf(holder), label, refusal);
   }
 
   #close(): void {

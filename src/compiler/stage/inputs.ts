@@ -30,9 +30,10 @@ export interface Input {
   read(c: Context, seen: Type): Value;
   /** Moves an iterator to its next record, and gives whether there is one. */
   pull?(): boolean;
-  /** How many records an iterator has given, and its others. */
+  /** How many records an iterator has given. */
   readonly pulled?: number;
-  rest?(): Chunk;
+  /** The records that are left. */
+  from(index: number): Chunk;
   /** The real record, which for an iterator is the latest. */
   at(index: number): unknown;
 }
@@ -59,7 +60,7 @@ class Pulled implements Input {
     return !next.done;
   }
 
-  rest(): Chunk {
+  from(): Chunk {
     return { [Symbol.iterator]: () => this.iterator };
   }
 
@@ -77,6 +78,7 @@ const ofArray = (records: unknown[]): Input => ({
   isBytes: false,
   read: (c, seen) => realOf(c, "source[index]", seen, "record"),
   at: (index) => records[index],
+  from: (index) => records.slice(index),
 });
 
 const ofPairs = (pairs: Pairs): Input => ({
@@ -90,21 +92,29 @@ const ofPairs = (pairs: Pairs): Input => ({
       ["keys", "values"].map((column, i) => realOf(c, `source.${column}[index]`, typesOfPair(seen)[i], column)),
     ),
   at: (index) => [pairs.keys[index], pairs.values[index]],
+  from: (index) => new Pairs(pairs.keys.slice(index), pairs.values.slice(index)),
 });
 
 const signatures = new WeakMap<Layout, string>();
 
+export function signatureOfChunk(chunk: Chunk): string {
+  const layout = chunk instanceof Rows ? chunk.layout : chunk instanceof LineBytes ? LINE : undefined;
+  if (!layout) return Array.isArray(chunk) ? "array" : chunk instanceof Pairs ? "pairs" : "iterator";
+  if (!signatures.has(layout)) signatures.set(layout, signatureOf(layout));
+  return signatures.get(layout) as string;
+}
+
 function ofRows(rows: Rows, isAscii = false): Input {
   const { layout, start, length, width } = rows;
-  if (!signatures.has(layout)) signatures.set(layout, signatureOf(layout));
   return {
-    signature: signatures.get(layout) as string,
+    signature: signatureOfChunk(rows),
     source: start,
     length,
     isBytes: true,
     isAscii,
     read: (c) => load(c, layout, c.code.define(`source + index * ${width}`, "row"), "input"),
     at: (index) => rows.at(index),
+    from: (index) => new Rows(layout, rows.memory, start + index * width, length - index),
   };
 }
 

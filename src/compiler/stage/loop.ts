@@ -43,12 +43,15 @@ export interface Loop {
   /** Whether any of its steps runs as the plain path has it, and may then throw or call the user's code. */
   readonly hasPlainSteps: boolean;
   readonly takesBytes: boolean;
+  /** How many steps a record can get to without failing a guard. */
+  readonly reach: number;
   isValid(): boolean;
 }
 
 class LoopWriter {
   readonly labels: (Label | undefined)[] = [];
   hasPlainSteps = false;
+  reach = 0;
   /** The statement that hands on the records which wait. */
   readonly drain: string;
 
@@ -78,6 +81,7 @@ class LoopWriter {
     const step = plan.spec.steps[i];
     const writer = step && !plan.refused.has(i) ? writerOf(step) : undefined;
     c.site = `step ${i}`;
+    this.reach = i;
     try {
       if (writer) this.#compiled(i, record)((next) => this.#from(i + 1, next));
       else if (step) this.#plain(i, record);
@@ -163,7 +167,7 @@ export function compileLoop(plan: LoopPlan): Loop {
     loop.write();
     return loop;
   });
-  const { c, labels, drain, hasPlainSteps } = writer;
+  const { c, labels, drain, hasPlainSteps, reach } = writer;
   const blame = (error: unknown, at: number, index: number): unknown => plan.blame(error, labels[at], index);
   const body = `${preamble(c)}
   var at = -1, waiting = 0;
@@ -183,6 +187,7 @@ ${print(c.code.statements)}
     source: run.source,
     readsObjects,
     hasPlainSteps,
+    reach,
     takesBytes: plan.outlet.takesBytes,
     isValid: () => links.areAssumptionsTrue,
   };

@@ -5,10 +5,9 @@ import { observe } from "../infer/observe.js";
 import { isSameType, join, NOTHING, type Type } from "../infer/types.js";
 import type { Workbench } from "../kernels/workbench.js";
 import { Refusal } from "../refusal.js";
-import { type Input, Inputs } from "./inputs.js";
+import { type Input, Inputs, signatureOfChunk } from "./inputs.js";
 import { compileLoop, type Loop } from "./loop.js";
 import type { Assignment, Outlet } from "./outlet.js";
-import { noteVerdict } from "./verdicts.js";
 
 /** How many records take the plain path first, to show their types. As many more are watched in each slice. */
 const TRIAL_RECORDS = 48;
@@ -25,6 +24,10 @@ interface Record {
   readonly loop: Loop | undefined;
   readonly outletVersion: number;
   readonly lessons: number;
+  readonly tally: Tally;
+}
+
+interface Tally {
   records: number;
   /** By step. */
   readonly failures: number[];
@@ -54,7 +57,7 @@ export class Run implements CompiledRun {
   #slice: number;
   #input: Input | undefined;
   #index = 0;
-  #failures: number[] = [];
+  #tally: Tally = { records: 0, failures: [] };
 
   constructor(assignment: Assignment, bench: Workbench, outlet: Outlet, isForced: boolean) {
     this.#assignment = assignment;
@@ -70,37 +73,38 @@ export class Run implements CompiledRun {
   *run(chunk: Chunk): Iterable<Chunk | Encoded> {
     const { spec, task, demand } = this.#assignment;
     const outlet = this.#outlet;
-    const input = this.#compiles > MOST_COMPILES ? undefined : this.#inputs.open(chunk, demand !== "lazy");
-    if (!input) outlet.runPlain(chunk);
-    this.#input = input;
+    const known = this.#loops.get(signatureOfChunk(chunk));
+    const isLeftPlain = known && !known.loop && !this.#isOutdated(known);
+    const input = isLeftPlain ? undefined : this.#inputs.open(chunk, demand !== "lazy");
+    if (input) this.#input = input;
+    else outlet.runPlain(chunk);
     for (let index = 0; input && index < input.length; ) {
       this.#watchesLeft = TRIAL_RECORDS * this.#seen.length;
-      const record = this.#untilCompiled > 0 ? undefined : this.#loopFor(input);
+      const record = this.#untilCompiled > 0 ? undefined : this.#recordFor(input);
       const from = index;
       if (record?.loop) {
-        const count = input.length - index;
-        index += Math.min(count, this.#slice);
+        index = Math.min(input.length, index + this.#slice);
         this.#slice = Math.min(2 * this.#slice, LARGEST_SLICE);
-        this.#failures = record.failures;
+        this.#tally = record.tally;
         for (const _ of record.loop.run(input.source, from, index, input.isAscii === true) ?? [])
           yield* outlet.take(false);
-        record.records += index - from;
-        if (input.pull) index = input.pulled as number;
-      } else if (record && (index === 0 || input.pull)) {
-        outlet.runPlain(input.rest?.() ?? chunk);
+        index = input.pulled ?? index;
+        record.tally.records += index - from;
+      } else if (record) {
+        outlet.runPlain(input.from(index));
         break;
       } else if (input.pull?.() !== false) {
         this.#untilCompiled--;
-        this.#failures = [];
         this.#resume(0, input.at(index), index++);
       }
       if (spec.countsInput) task.metrics.recordsIn += index - from;
       if (demand) yield* outlet.take(true);
     }
-    yield* outlet.take(true);
+    if (demand) yield* outlet.take(true);
   }
 
   end(): void {
+    if (this.#assignment.task.stage.explains && this.#input) this.#recordFor(this.#input);
     this.#outlet.end();
     this.#inputs.close();
     this.#bench.close();
@@ -108,7 +112,7 @@ export class Run implements CompiledRun {
 
   #resume = (step: number, record: unknown, index: number): void => {
     this.#index = index;
-    this.#failures[step] = (this.#failures[step] ?? 0) + 1;
+    this.#tally.failures[step] = (this.#tally.failures[step] ?? 0) + 1;
     this.#plain[step] ??= this.#outlet.plainFrom(step, this.#watch, () => this.#input?.at(this.#index));
     this.#plain[step](record);
   };
@@ -121,16 +125,22 @@ export class Run implements CompiledRun {
     this.#seen[step] = type;
   };
 
-  #loopFor(input: Input): Record {
+  #recordFor(input: Input): Record {
     const known = this.#loops.get(input.signature);
     if (known && !this.#isOutdated(known)) return known;
     const loop = ++this.#compiles > MOST_COMPILES ? undefined : this.#compile(input);
-    const record = { loop, outletVersion: this.#outlet.version, lessons: this.#lessons, records: 0, failures: [] };
+    const record = {
+      loop,
+      outletVersion: this.#outlet.version,
+      lessons: this.#lessons,
+      tally: { records: 0, failures: [] },
+    };
     this.#loops.set(input.signature, record);
     return record;
   }
 
-  #isOutdated({ loop, outletVersion, lessons, records, failures }: Record): boolean {
+  #isOutdated({ loop, outletVersion, lessons, tally: { records, failures } }: Record): boolean {
+    if (this.#compiles > MOST_COMPILES && !loop) return false;
     if (outletVersion !== this.#outlet.version || loop?.isValid() === false) return true;
     const most = failures.reduce((largest, count) => Math.max(largest, count), 0);
     if (most <= (this.#isForced ? 0 : COSTLY_SHARE * records)) return false;
@@ -167,9 +177,10 @@ export class Run implements CompiledRun {
       [loop, overall] = [undefined, thrown];
     }
     const callbacks = spec.steps.flatMap((step, i) =>
-      "f" in step ? { ...step, refusal: this.#refused.get(i) ?? overall } : [],
+      "f" in step ? { ...step, i, refusal: this.#refused.get(i) ?? overall } : [],
     );
-    for (const { f, label, refusal } of callbacks) noteVerdict(task, f, label, refusal);
+    for (const { f, label, refusal, i } of callbacks)
+      if (refusal || i < (loop?.reach ?? 0)) task.judge(f, label, refusal);
     const isFaster =
       loop?.takesBytes || callbacks.some(({ refusal }) => !refusal) || (input.isBytes && !this.#refused.has(0));
     return isFaster ? loop : undefined;

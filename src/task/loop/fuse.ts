@@ -27,6 +27,8 @@ export interface LoopSpec {
   readonly countsInput: boolean;
   /** Whether every chunk is `Pairs`, or `Rows` of pairs. */
   readonly isPairs: boolean;
+  /** About how many bytes will come, if that is known. */
+  readonly size?: number;
 }
 
 /** For a loop that takes over some records of a compiled one. */

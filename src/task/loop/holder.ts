@@ -1,4 +1,4 @@
-import type { Aggregator, Placement, Ref } from "../../plan/plan.js";
+import type { Aggregator, Merge, Placement, Ref } from "../../plan/plan.js";
 import type { Combiner } from "../../shuffle/combiner.js";
 import type { Grouper } from "../../shuffle/grouper.js";
 import type { ShuffleWriter } from "../../shuffle/shuffle-writer.js";
@@ -11,3 +11,8 @@ export type Holder =
   | { kind: "grouper"; table: Grouper; side: number }
   | { kind: "shuffle"; writer: ShuffleWriter; placement: Placement }
   | { kind: "fold"; state: { total: unknown; seen: number }; f: Ref; hasZero: boolean };
+
+/** The function that merges each record into it. */
+export function callbackOf(holder: Holder | undefined): Merge | undefined {
+  return holder?.kind === "combiner" ? holder.aggregator.mergeValue : holder?.kind === "fold" ? holder.f : undefined;
+}

@@ -7,6 +7,7 @@ import { setting } from "../../settings/settings.js";
 import { Rows } from "../../values/encoding/rows.js";
 import type { Task } from "../task.js";
 import { fuse, type LoopSpec } from "./fuse.js";
+import { callbackOf } from "./holder.js";
 import type { StepStates } from "./loop-builder.js";
 
 /**
@@ -55,11 +56,22 @@ export class TieredLoop {
     this.#demand = demand;
     this.#plain = fuse(spec, task, { states: this.#states });
     const mode = setting(task.stage.settings, "rdd.optimize");
-    const holder = spec.terminal?.holder;
-    const hasWork = spec.steps.length > 0 || spec.terminal || demand === "lines" || demand === "rows";
+    const { steps, terminal, size = 0 } = spec;
+    const holder = terminal?.holder;
+    const hasWork = steps.length > 0 || terminal || demand === "lines" || demand === "rows";
+    const isBegun = holder && "table" in holder && holder.table.front;
+    const large = Math.max(LARGE_TASK, LARGE_STAGE / task.partitionCount);
     if (mode === "false" || !hasWork) this.#untilCompiled = Infinity;
-    else if (mode === "always" || (holder && "table" in holder && holder.table.front)) this.#untilCompiled = 0;
-    else this.#untilCompiled = Math.max(LARGE_TASK, LARGE_STAGE / task.partitionCount);
+    else this.#untilCompiled = mode === "always" || task.stage.explains || isBegun || size >= large ? 0 : large;
+    const verdict =
+      mode === "false" ? { reason: "rdd.optimize is false" } : { reason: "no record reached it", isUnreached: true };
+    for (const step of steps) if ("f" in step) task.judge(step.f, step.label, verdict);
+    task.judge(callbackOf(holder), terminal?.label, verdict);
+  }
+
+  /** Says that about this many bytes are still to come. */
+  expect(bytes: number): void {
+    if (bytes >= this.#untilCompiled) this.#untilCompiled = 0;
   }
 
   pushThrough(chunk: Chunk): void {

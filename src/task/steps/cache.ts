@@ -22,6 +22,10 @@ export function* readCached({ memory, disk }: CachedPartition, { types, workspac
     yield* chunksIn(workspace.reader.read(disk?.path as string, extent, buffer), types);
 }
 
+export function cachedSize({ memory, disk }: CachedPartition): number {
+  return [...memory, ...(disk?.extents ?? [])].reduce((total, { length }) => total + length, 0);
+}
+
 /** Joined batches are parted again: where a chunk ends decides when a later step's records are encoded. */
 function* chunksIn(bytes: Uint8Array, types: Task["types"]): Iterable<Chunk> {
   for (const batch of batchesIn(bytes, types)) {
@@ -74,5 +78,5 @@ export async function cache(feed: Feed, { key, useMemory, useDisk, label }: Cach
   const partition = { memory, disk: file && { path: file.path, extents } };
   isKept = useDisk || !file;
   if (isKept) task.host.cache.put(key, partition);
-  return new Feed(task, readCached(partition, task));
+  return new Feed(task, readCached(partition, task), { size: cachedSize(partition) });
 }

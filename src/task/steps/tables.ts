@@ -53,7 +53,7 @@ export function combining(table: Combiner, aggregator: Aggregator, label: Label,
 }
 
 function resultOf(table: SpillingTable, label: Label, task: Task): Feed {
-  return new Feed(task, task.blaming(table.result(), label), { isPairs: true });
+  return new Feed(task, task.blaming(table.result(), label), { isPairs: true, size: table.lease.bytes });
 }
 
 export async function combine(feed: Feed, aggregator: Aggregator, label: Label, task: Task): Promise<Feed> {

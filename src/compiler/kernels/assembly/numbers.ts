@@ -3,33 +3,39 @@ const POWERS_OF_TEN = u32(
     1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
   ]),
 );
+const SIGNS = u32(memory.data<f64>([1, -1]));
 const MINUS: u8 = 45;
 const POINT: u8 = 46;
 const ZERO: u8 = 48;
 /** 1 in each of eight bytes. */
 const ONES: u64 = (u64(0x01010101) << 32) | 0x01010101;
 
-/** Both the digits and the power of ten are exact as doubles, so the one division rounds as a full parser does. */
-function scaled(digits: u64, decimals: u32, isNegative: bool): f64 {
-  const magnitude = f64(i64(digits)) / load<f64>(POWERS_OF_TEN + (decimals << 3));
-  return reinterpret<f64>(reinterpret<u64>(magnitude) | (u64(isNegative) << 63));
+function signed(magnitude: f64, isNegative: bool): f64 {
+  return magnitude * load<f64>(SIGNS + 8 * u32(isNegative));
 }
 
-/** All in one word and without branches, which on numbers of varying length would be guessed wrong. */
+/** Both the digits and the power of ten are exact as doubles, so the one division rounds as a full parser does. */
+function scaled(digits: u64, decimals: u32, isNegative: bool): f64 {
+  return inline.always(signed(f64(i64(digits)), isNegative)) / load<f64>(POWERS_OF_TEN + (decimals << 3));
+}
+
+/** Eight digits, the first in the lowest byte. */
+function valueOfDigits(word: u64): u64 {
+  const pairs = ((word * 2561) >> 8) & ((u64(0x00ff00ff) << 32) | 0x00ff00ff);
+  const fours = ((pairs * 6553601) >> 16) & ((u64(0xffff) << 32) | 0xffff);
+  return (fours * ((u64(10000) << 32) | 1)) >> 32;
+}
+
+/** All in one word, as a loop over numbers of varying length would be guessed wrong. */
 function parseShort(start: u32, length: u32, isNegative: bool): f64 {
   const word = (load<u64>(start) ^ (ONES * ZERO)) << u64(64 - 8 * length);
-  const points = (word + ONES * 0x76) & (ONES * 0x80);
-  const shift = ctz(points) & 56;
-  const below = select<u64>((u64(1) << shift) - 1, 0, points !== 0);
-  const point = select<u64>(u64(POINT ^ ZERO) << shift, 0, points !== 0);
-  const isLone = (points & (points - 1)) === 0 && (word & ((points >> 7) * 0xff)) === point;
-  if (!isLone || word & (ONES * 0x80) || (length === 1 && points !== 0)) return NaN;
-  let digits = ((word & below) << 8) | ((word ^ point) & ~below);
-  const pairs: u64 = (u64(0xff) << 32) | 0xff;
-  digits = digits * 10 + (digits >> 8);
-  digits =
-    ((digits & pairs) * (100 + (u64(1000000) << 32)) + ((digits >> 16) & pairs) * (1 + (u64(10000) << 32))) >> 32;
-  return inline.always(scaled(digits, select<u32>(7 - u32(shift >> 3), 0, points !== 0), isNegative));
+  const others = ((word + ONES * 0x76) | word) & (ONES * 0x80);
+  if (others === 0) return inline.always(signed(f64(i32(inline.always(valueOfDigits(word)))), isNegative));
+  const place = u32(ctz(others)) >> 3;
+  if (others & (others - 1) || u8(word >> u64(8 * place)) !== (POINT ^ ZERO) || length === 1) return NaN;
+  const upToPoint = others ^ (others - 1);
+  const digits = inline.always(valueOfDigits(((word << 8) & upToPoint) | (word & ~upToPoint)));
+  return inline.always(scaled(digits, 7 - place, isNegative));
 }
 
 export function parseDecimal(start: u32, end: u32): f64 {
