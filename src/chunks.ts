@@ -93,16 +93,12 @@ export function mapStream<In, Out>(input: Stream<In>, f: (piece: In) => Out): St
   return flatMapStream(input, (piece) => [f(piece)]);
 }
 
-/** `onEnd` is called if the input runs out. */
+/** `end` gives what follows the last piece. */
 export function flatMapStream<In, Out>(
   input: Stream<In>,
   f: (piece: In) => Iterable<Out>,
-  onEnd?: () => void,
+  end = (): Iterable<Out> => [],
 ): Stream<Out> {
-  const end = (): never[] => {
-    onEnd?.();
-    return [];
-  };
   return isSync(input) ? transformSync(input, { push: f, end }) : flatMapAsync(input, f, end);
 }
 
@@ -110,25 +106,23 @@ export function flatMapStream<In, Out>(
 function flatMapAsync<In, Out>(
   input: AsyncIterable<In>,
   f: (piece: In) => Iterable<Out>,
-  end: () => void,
+  end: () => Iterable<Out>,
 ): AsyncIterable<Out> {
   return {
     [Symbol.asyncIterator]() {
       const pieces = input[Symbol.asyncIterator]();
       let outputs: Iterator<Out> = [].values();
+      let hasEnded = false;
       const close = async (): Promise<IteratorResult<Out>> => {
         await pieces.return?.();
         return { done: true, value: undefined };
       };
       const advance = (piece?: IteratorResult<In>): IteratorResult<Out> | Promise<IteratorResult<Out>> => {
         try {
-          if (piece?.done) {
-            end();
-            return piece;
-          }
-          if (piece) outputs = f(piece.value)[Symbol.iterator]();
+          hasEnded ||= piece?.done === true;
+          if (piece) outputs = (piece.done ? end() : f(piece.value))[Symbol.iterator]();
           const next = outputs.next();
-          return next.done ? Promise.resolve(pieces.next()).then(advance) : next;
+          return next.done && !hasEnded ? Promise.resolve(pieces.next()).then(advance) : next;
         } catch (error) {
           const fail = (): Promise<never> => Promise.reject(error);
           return close().then(fail, fail);

@@ -1,4 +1,5 @@
 // Sets, maps, and the keys of objects.
+
 import { not } from "../emit/code.js";
 import { arrayOf, becomeList, writeItem } from "../infer/arrays.js";
 import { type Builtin, booleanOf, type Context, numberOf, reserve } from "../infer/context.js";
@@ -21,6 +22,7 @@ import {
 import type { Intrinsics } from "../lower/intrinsics.js";
 import { iterable, keysOf } from "./intrinsics.js";
 import { type Entries, methods } from "./table.js";
+import { hasText } from "./text-sets.js";
 
 function collection(c: Context, self: Value, kind: "map" | "set"): Real | undefined {
   const known = narrow(c, self);
@@ -36,6 +38,9 @@ function keyCode(c: Context, key: Value | undefined): string | undefined {
 function has(kind: "map" | "set"): Builtin {
   return (c, self, key) => {
     const real = collection(c, self, kind);
+    const isText = real && kind === "set" && self.kind === "constant" && key?.kind === "text";
+    const answer = isText ? hasText(c, self.value as Set<unknown>, key) : undefined;
+    if (answer) return answer;
     const code = real && keyCode(c, key);
     return code ? booleanOf(c, `${real.code}.has(${code})`) : undefined;
   };

@@ -24,7 +24,7 @@ function math(name: string): Builtin {
 
 /** A plain decimal is read from its bytes, and any other text by `parse` itself. */
 function parsed(c: Context, text: Text, parse: unknown, isPlain: (number: string) => string, radix = ""): Value {
-  const code = c.code.define(`parseDecimal(${text.start}, ${text.end})`, "n");
+  const code = c.code.define(`+parseDecimal(${text.start}, ${text.end})`, "n");
   c.flow.branch(`!(${isPlain(code)})`, () =>
     c.code.set(code, `${c.links.bind(parse, "parse")}(${stringIn(c, text)}${radix})`),
   );

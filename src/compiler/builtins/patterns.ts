@@ -11,7 +11,7 @@ import { viewsFrom } from "./intrinsics.js";
 import { limited, splitText } from "./strings.js";
 import { type Entries, methods } from "./table.js";
 
-const matchers = new WeakMap<object, WeakMap<RegExp, Matcher>>();
+const matchers = new WeakMap<object, Matcher>();
 
 export function regexIn(value: Value | undefined): RegExp | undefined {
   const regex = value?.kind === "constant" && types.isRegExp(value.value) ? value.value : undefined;
@@ -26,12 +26,10 @@ function matcherOf(c: Context, value: Value | undefined): Matcher | undefined {
   const { heap } = c.links.bench;
   const pattern = regex && compilePattern(regex.source, regex.flags, heap.bytes, heap.view);
   if (!regex || typeof pattern !== "object") return undefined;
-  const known = matchers.get(heap) ?? new WeakMap<RegExp, Matcher>();
-  matchers.set(heap, known);
-  if (!known.has(regex)) known.set(regex, { ...pattern, regex });
+  if (!matchers.has(pattern)) matchers.set(pattern, { ...pattern, regex: new RegExp(regex) });
   // A global search starts from `lastIndex`, or sets it back.
-  if (regex.global) c.flow.guard(`${c.links.bind(regex, "regex")}.lastIndex === 0`);
-  return known.get(regex);
+  if (regex.global) c.flow.guardOnce(`${c.links.bind(regex, "regex")}.lastIndex === 0`);
+  return matchers.get(pattern);
 }
 
 /** Gives the code of whether there is a match at or after `from`, and the address of its groups. */

@@ -30,7 +30,7 @@ export class BatchWriter {
     types: TypeNamer,
     partitions: number,
     readonly pageSize: number,
-    /** `batch` is only valid during the call. */
+    /** It must free the batch, whose `byteOffset` is its address. */
     readonly emit: (partition: number, batch: Uint8Array, records: number) => void,
   ) {
     this.#header = headerOf(layout, types);
@@ -92,6 +92,5 @@ export class BatchWriter {
     view.setUint32(start, length - 4, true);
     view.setUint32(start + 4, records, true);
     this.emit(partition, bytes.subarray(start, start + length), records);
-    this.heap.free(start);
   }
 }

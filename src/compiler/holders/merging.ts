@@ -50,10 +50,18 @@ export class Merging {
   }
 
   /** Writes the merge of a value into the total at an address. */
-  update(c: Context, layout: Layout, address: string, value: Value, tails: Pages): void {
+  update(
+    c: Context,
+    layout: Layout,
+    address: string,
+    value: Value,
+    tails: Pages,
+    look?: (result: Value) => void,
+  ): void {
     const before = loadParts(c, layout, address);
     const { concatenations } = c;
     const result = this.apply(c, assemble(c, layout, before, "total"), value);
+    look?.(result);
     // Each would be kept, and take the square of the memory.
     if (c.concatenations > concatenations && holds(layout, ({ kind }) => kind === "text"))
       refuse("it combines into a string that may grow");
@@ -88,8 +96,7 @@ export function totalLayout(
     };
     const write = (): void => {
       if (first) c.flow.survives(() => widen(first(c, sample(value, "first value"))));
-      widen(merging.apply(c, sample(layout, "total"), sample(value, "value")));
-      merging.update(c, layout, "0", sample(value, "value"), tails);
+      merging.update(c, layout, "0", sample(value, "value"), tails, widen);
     };
     c.flow.survives(() => c.flow.attempt(write, () => {}));
     return layout;

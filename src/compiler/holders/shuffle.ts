@@ -63,6 +63,7 @@ export class ShuffleFront implements Intake {
         writer.sink.write(partition, batch);
         writer.records += records;
         writer.bytes += batch.length;
+        bench.heap.free(batch.byteOffset);
       },
     );
   }
@@ -94,8 +95,10 @@ export class ShuffleFront implements Intake {
       const remainder = code.define(`${placementHash(c, key)} % ${placement.count} | 0`, "remainder");
       return code.define(`${remainder} + ((${remainder} >> 31) & ${placement.count})`, "partition");
     }
-    if (placement.kind !== "range" || placement.byFirstField || !this.#bounds)
+    if (placement.kind !== "range" || placement.byFirstField || !this.#bounds) {
+      c.hints.learn("runs beside plain code", "");
       return code.perform(`${links.bind(writer.place, "place")}(${materialise(c, key)})`, "partition");
+    }
     const { address, count } = this.#bounds;
     const [low, high] = [code.define("0", "low"), code.define(String(count), "high")];
     c.flow.loop(`while (${low} < ${high})`, () => {

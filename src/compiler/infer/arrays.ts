@@ -1,6 +1,6 @@
 // An array is a tuple of cells while its length and its indexes are known, and otherwise a list of rows.
 import { refuse } from "../refusal.js";
-import { type Context, numberOf } from "./context.js";
+import { type Context, numberOf, requireSame } from "./context.js";
 import { flatten, rowsOf } from "./flatten.js";
 import { AGAIN } from "./hints.js";
 import { hasRepeats, holdsRealObject, holdsShared, identitiesIn, noteChange } from "./identity.js";
@@ -117,7 +117,8 @@ export function countOf(c: Context, array: Value): Value {
   const length = isVector ? seen.items.length : known;
   if (length > LONGEST_TUPLE) return numberOf(c, `${code}.length`, "length");
   // A loop over it can then be written out.
-  c.flow.guard(`${code}.length === ${length}`);
+  if (array.kind === "constant") requireSame(c, `${code}.length`, String(length));
+  else c.flow.guardOnce(`${code}.length === ${length}`);
   return constant(length);
 }
 
@@ -136,6 +137,12 @@ export function readItem(c: Context, array: Value, index: Value, isExpected = fa
     const cell = array.cells[index.value];
     return cell ? c.read(cell) : isExpected ? c.flow.bail() : VOID;
   }
+  if (
+    array.kind === "constant" &&
+    isNumberConstant(index) &&
+    Reflect.get(array.value as object, index.value) !== undefined
+  )
+    return c.get(array, index);
   const at = numberIn(c, index);
   if (array.kind !== "list") {
     c.readsObjects = true;

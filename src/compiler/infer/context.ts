@@ -19,6 +19,11 @@ export interface Context {
   site: string;
   /** Whether the code reads real objects, which the user's other code could change. */
   readsObjects: boolean;
+  /**
+   * Statements that run before the loop, set if nothing but a record that it gives up can change a captured value. They
+   * clear `isFresh` if they find one that is not as it was.
+   */
+  hoisted: string[] | undefined;
   /** How many times it joins strings. */
   concatenations: number;
   /** Without a value, it is for the result of a block or a choice. */
@@ -29,6 +34,7 @@ export interface Context {
   tuple(identity: Identity, items: readonly Value[]): Value;
   /** An array of rows that are another's. */
   list(identity: Identity, item: Type, base: string, count: string): List;
+  get(object: Value, key: Value): Value;
   /** Writes the callee's body in place. */
   call(callee: Value, self: Value, args: Value[]): Value;
   /** Does so for a function of our own, whose first parameter is `Intrinsics`. */
@@ -78,4 +84,21 @@ export function reserve(c: Context, bytes: string): string {
   const address = c.code.define("top", "at");
   c.code.set("top", `top + ${bytes}`);
   return address;
+}
+
+/** Reads a captured value once for many records. Gives nothing where it has to be read for each. */
+export function hoist(c: Context, expression: string, isAsExpected: (name: string) => string): string | undefined {
+  if (!c.hoisted) return undefined;
+  const known = c.hoisted.find((line) => line.includes(` = ${expression};`));
+  const name = known?.split(" ")[1] ?? c.code.name("fixed");
+  if (!known) c.hoisted.push(`var ${name} = ${expression}; if (!(${isAsExpected(name)})) isFresh = false;`);
+  c.readsObjects = true;
+  c.hints.learn("hoists", "");
+  c.flow.guardOnce("isFresh");
+  return name;
+}
+
+/** Gives up a record unless something of a captured object's is still what it was. */
+export function requireSame(c: Context, expression: string, expected: string): void {
+  if (!hoist(c, expression, (name) => `${name} === ${expected}`)) c.flow.guardOnce(`${expression} === ${expected}`);
 }

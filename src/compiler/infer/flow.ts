@@ -16,6 +16,8 @@ interface Frame {
   /** Whether what is being written runs for only some of the records that entered the frame, or many times. */
   isDynamic: boolean;
   name?: string;
+  /** The conditions that have been guarded in it. */
+  guarded?: string[];
 }
 
 export class Flow {
@@ -23,7 +25,7 @@ export class Flow {
   #frames: Frame[] = [];
   #clock = 0;
   /** Where a failed guard leads. */
-  #escape: { name?: string } | undefined;
+  #escape: { name?: string; since: number } | undefined;
 
   constructor(code: Code) {
     this.#code = code;
@@ -101,10 +103,12 @@ export class Flow {
    * Gives whether it had a guard.
    */
   attempt(attempt: () => void, otherwise: () => void): boolean {
-    const [outer, own] = [this.#escape, {} as { name?: string }];
+    const [outer, own] = [this.#escape, { name: undefined as string | undefined, since: this.#clock }];
     const body: Statement[] = [];
     this.#escape = own;
-    const goesOn = this.#code.into(body, () => this.survives(attempt));
+    const goesOn = this.#code.into(body, () =>
+      this.survives(() => this.#within({ entered: ++this.#clock, isDynamic: false }, attempt)),
+    );
     this.#escape = outer;
     if (!own.name) this.#code.add({ kind: "nest", head: "", body });
     else {
@@ -128,6 +132,16 @@ export class Flow {
   guard(condition: string): void {
     if (condition === "false") this.bail();
     if (condition !== "true") this.#code.do(`if (${not(condition)}) ${this.giveUp}`);
+  }
+
+  /** For a condition on what does not change, which is left out where it has been checked on every path. */
+  guardOnce(condition: string): void {
+    const since = this.#escape?.since ?? 0;
+    const frames = this.#frames.filter(({ entered }) => entered > since);
+    if (frames.some(({ guarded }) => guarded?.includes(condition))) return;
+    this.guard(condition);
+    const frame = frames.at(-1);
+    if (frame) frame.guarded = [...(frame.guarded ?? []), condition];
   }
 
   bail(): never {
@@ -155,6 +169,9 @@ export class Flow {
       write();
     } finally {
       this.#frames.pop();
+      const outer = this.#frames.at(-1);
+      if (outer && frame.label && !frame.isDynamic)
+        outer.guarded = [...(outer.guarded ?? []), ...(frame.guarded ?? [])];
     }
   }
 }

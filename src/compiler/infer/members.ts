@@ -5,7 +5,7 @@ import { isIndex } from "../../values/properties.js";
 import { both, plus } from "../emit/code.js";
 import { refuse } from "../refusal.js";
 import { asArray, countOf, readItem, writeItem } from "./arrays.js";
-import { type Context, numberOf } from "./context.js";
+import { type Context, hoist, numberOf, requireSame } from "./context.js";
 import { noteChange } from "./identity.js";
 import { materialise } from "./materialise.js";
 import { describe, integerIn, narrow, numberIn, prototypeOf, realOf, unfolded } from "./narrow.js";
@@ -40,7 +40,7 @@ function find(start: object | null, key: string): [holder: object, descriptor: P
 function assume(c: Context, holder: object, key: string, value: unknown): void {
   c.links.assume(holder, key, value);
   if (c.hints.has("runs beside plain code", "") && typeof value === "function" && !Object.isFrozen(holder))
-    c.flow.guard(`${c.links.bind(holder, "holder")}[${JSON.stringify(key)}] === ${c.links.bind(value, "method")}`);
+    c.flow.guardOnce(`${c.links.bind(holder, "holder")}[${JSON.stringify(key)}] === ${c.links.bind(value, "method")}`);
 }
 
 /** What an object that lacks the property gets from its class. */
@@ -66,9 +66,14 @@ function memberOfConstant(c: Context, object: Constant, key: string): Value {
   }
   c.readsObjects = true;
   const read = `${c.links.bind(target, "captured")}[${isIndex(key) ? key : JSON.stringify(key)}]`;
-  if (value === undefined || value === null || /^(number|boolean)$/.test(typeof value))
+  const kind = typeof value;
+  if (kind === "number" || kind === "boolean") {
+    const code = hoist(c, read, (name) => `typeof ${name} === "${kind}"`);
+    if (code) return { kind, code };
+  }
+  if (value === undefined || value === null || kind === "number" || kind === "boolean")
     return realOf(c, read, c.seen(value));
-  c.flow.guard(`${read} === ${c.links.bind(value, "captured")}`);
+  requireSame(c, read, c.links.bind(value, "captured"));
   return c.member(value, target);
 }
 
@@ -82,7 +87,7 @@ function memberOfReal(c: Context, object: Real, key: string): Value {
   if (key in prototype) {
     const member = inherited(c, prototype, key, object);
     if (member.kind === "constant" && typeof member.value === "function")
-      c.flow.guard(`${read} === ${c.links.bind(member.value, "method")}`);
+      c.flow.guardOnce(`${read} === ${c.links.bind(member.value, "method")}`);
     return member;
   }
   if (seen?.kind === "dictionary") return realOf(c, read, optional(seen.item, undefined), key);
@@ -157,11 +162,7 @@ export function getMember(c: Context, holder: Value, given: Value): Value {
   }
   const array = (isNumeric(key) || name === "length") && asArray(c, object);
   if (array && name === "length") return countOf(c, array);
-  if (
-    array &&
-    !(object.kind === "constant" && name !== undefined && typeof Reflect.get(object.value as object, name) === "object")
-  )
-    return readItem(c, array, key);
+  if (array && !(object.kind === "constant" && name !== undefined)) return readItem(c, array, key);
   if (name === undefined) return lookUp(c, object, key);
   switch (object.kind) {
     case "object": {

@@ -31,7 +31,7 @@ export function presentSeen({ seen }: Real): Type | undefined {
 /** A value that is there. A real one becomes a primitive, or is checked to be the kind of object that it was seen to be. */
 export function narrow(c: Context, value: Value): Value {
   if (value.kind === "optional") {
-    c.flow.guard(value.isPresent);
+    c.flow.guardOnce(value.isPresent);
     return narrow(c, value.item);
   }
   if (value.kind === "unfilled") {
@@ -50,12 +50,12 @@ export function narrow(c: Context, value: Value): Value {
   if (!seen) return { ...value, seen };
   const kind = PRIMITIVES[seen.kind];
   if (kind) {
-    c.flow.guard(`typeof ${code} === "${kind}"`);
+    c.flow.guardOnce(`typeof ${code} === "${kind}"`);
     return { kind, code };
   }
   const prototype = prototypeOf(seen) ?? c.flow.bail();
   const isMade = `${code}?.constructor === ${c.links.bind(prototype.constructor, "class")}`;
-  c.flow.guard(prototype === Array.prototype ? `Array.isArray(${code}) && ${isMade}` : isMade);
+  c.flow.guardOnce(prototype === Array.prototype ? `Array.isArray(${code}) && ${isMade}` : isMade);
   return { kind: "real", code, seen };
 }
 
@@ -71,7 +71,7 @@ export function numberIn(c: Context, value: Value): string {
   if (known.kind === "number") return known.code;
   if (isNumberConstant(known)) return numberCode(known.value);
   if (known.kind !== "real" || known.seen) return refuse(`it needs a number, and meets ${describe(known)}`);
-  c.flow.guard(`typeof ${known.code} === "number"`);
+  c.flow.guardOnce(`typeof ${known.code} === "number"`);
   return known.code;
 }
 

@@ -58,7 +58,7 @@ export function toNumber(c: Context, value: Value): Value {
   if (known.kind === "boolean") return numberOf(c, `+${known.code}`);
   if (known.kind === "string") return numberOf(c, `${c.links.bind(numberOfString, "toNumber")}(${known.code})`);
   if (known.kind !== "text") return { kind: "number", code: numberIn(c, known) };
-  const code = c.code.define(`parseDecimal(${known.start}, ${known.end})`, "n");
+  const code = c.code.define(`+parseDecimal(${known.start}, ${known.end})`, "n");
   c.flow.branch(`${code} !== ${code}`, () => c.code.set(code, `+${stringIn(c, known)}`));
   return { kind: "number", code };
 }

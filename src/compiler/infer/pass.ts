@@ -12,6 +12,7 @@ import type { Builtins } from "./context.js";
 import { type Activation, type Caller, invoke, spread } from "./evaluate.js";
 import { Flow } from "./flow.js";
 import { AGAIN, Hints } from "./hints.js";
+import { getMember } from "./members.js";
 import { describe, narrow } from "./narrow.js";
 import { isOwnClass, observe } from "./observe.js";
 import { identityAt } from "./parts.js";
@@ -31,6 +32,7 @@ export class Pass implements Caller {
   site = "";
   readsObjects = false;
   concatenations = 0;
+  hoisted: string[] | undefined;
   readonly #builtins: Builtins;
   readonly #seen: Map<unknown, Type>;
   /** Where each method was found. */
@@ -77,6 +79,10 @@ export class Pass implements Caller {
   member(value: unknown, holder: object): Value {
     if (typeof value === "function") this.#holders.set(value, holder);
     return constant(value);
+  }
+
+  get(object: Value, key: Value): Value {
+    return getMember(this, object, key);
   }
 
   tick(): void {

@@ -42,10 +42,16 @@ export const BARE: object = Object.freeze(Object.create(null));
 export const MOST_FIELDS = 64;
 
 export const listOf = (item: Type): Type => ({ kind: "list", item });
-export const isSameType = (a: Type, b: Type): boolean => a === b || signatureOf(a) === signatureOf(b);
 export const joinAll = (types: readonly Type[]): Type => types.reduce(join, NOTHING);
 export const seenOf = (type: Type | undefined): Type | undefined => (type?.kind === "real" ? type.seen : type);
 const real = (seen: Type | undefined): Type => ({ kind: "real", seen: seenOf(seen) });
+
+export function isSameType(a: Type, b: Type): boolean {
+  if (a === b || a.kind !== b.kind) return a === b;
+  if (a.kind !== "tuple") return signatureOf(a) === signatureOf(b);
+  const { items } = b as typeof a;
+  return a.items.length === items.length && a.items.every((item, i) => isSameType(item, items[i]));
+}
 
 export function optional(item: Type, absent: null | undefined): Type {
   return join(item, { kind: absent === null ? "null" : "undefined" });
@@ -80,10 +86,18 @@ function orAbsent(item: Type, kind: Absent = "undefined"): Type {
   return { kind: "optional", item, absent: kind === "null" ? null : undefined };
 }
 
+/** A join that adds nothing gives the very same type, which is then quick to compare. */
+function withItems(type: Extract<Type, { items: unknown }>, items: Type[]): Type {
+  return items.every((item, i) => item === type.items[i]) ? type : { ...type, items };
+}
+
 function joinPresent(a: Type, b: Type): Type | undefined {
   if (a.kind === "text" && b.kind === "string") return a;
   if (a.kind === "tuple" && b.kind === "tuple" && a.items.length === b.items.length)
-    return { kind: "tuple", items: a.items.map((item, i) => join(item, b.items[i])) };
+    return withItems(
+      a,
+      a.items.map((item, i) => join(item, b.items[i])),
+    );
   if (a.kind === "tuple" && (b.kind === "tuple" || b.kind === "list"))
     return listOf(joinAll([...a.items, ...(b.kind === "list" ? [b.item] : b.items)]));
   if ("keys" in a && "keys" in b) return a.prototype === b.prototype ? joinObjects(a, b) : undefined;
@@ -96,12 +110,16 @@ function joinPresent(a: Type, b: Type): Type | undefined {
 type Fields = Extract<Type, { keys: unknown }>;
 
 function joinObjects(a: Fields, b: Fields): Type {
+  const hasSameKeys = a.keys.length === b.keys.length && a.keys.every((key, i) => key === b.keys[i]);
+  if (hasSameKeys && a.kind === "object" && b.kind === "object")
+    return withItems(
+      a,
+      a.items.map((item, i) => join(item, b.items[i])),
+    );
   const keys = [...new Set([...a.keys, ...b.keys])];
   const items = keys.map((key) =>
     join(a.items[a.keys.indexOf(key)] ?? UNDEFINED, b.items[b.keys.indexOf(key)] ?? UNDEFINED),
   );
-  const isAlike = ({ kind, keys: own }: Fields): boolean => kind === "object" && keys.every((key, i) => own[i] === key);
-  if (isAlike(a) && isAlike(b)) return { kind: "object", prototype: a.prototype, keys, items };
   if (keys.length <= MOST_FIELDS) return real({ kind: "loose", prototype: a.prototype, keys, items });
   return a.prototype === Object.prototype ? real({ kind: "dictionary", item: joinAll(items) }) : UNKNOWN;
 }

@@ -78,20 +78,32 @@ export class HolderOutlet implements Outlet {
     return holder && "table" in holder ? (holder.table.front as TableFront | undefined) : undefined;
   }
 
-  begin(c: Context): string | undefined {
-    const type = c.hints.cells.get("waiting");
-    this.#batch = type && this.#batches.get(signatureOf(type));
+  begin(c: Context, seen: Type): string | undefined {
+    // An earlier task has found the records' type, which saves a pass.
+    const known = c.hints.cells.get("end");
+    if (known && this.#mayOpen && !this.#isEmpty(known, seen)) this.#open(known, seen);
+    const type = this.#intake?.wantsBatches ? c.hints.cells.get("waiting") : undefined;
+    this.#batch = type && this.#batchFor(type);
     this.takesBytes = false;
     return this.#batch && `if (waiting > 0) ${c.links.bind(this.#batch.drain, "drain")}(waiting); waiting = 0;`;
   }
 
   write(c: Context, given: Value, { seen, labels, isPlain }: Parameters<Outlet["write"]>[2]): void {
     if (isPlain) this.#refuse(new Refusal("most of its records do not fit"));
-    if (!this.#intake && this.#openings < MOST_OPENINGS) this.#open(c, given, seen);
+    if (this.#mayOpen) {
+      const type = typeOf(c, handOver(c, given, "end", { seen }));
+      if (c.hints.isStale) throw AGAIN;
+      this.takesBytes = true;
+      if (this.#isEmpty(type, seen)) c.flow.bail();
+      c.hints.cells.set("end", type);
+      this.#open(type, seen);
+      throw AGAIN;
+    }
     const intake = this.#intake;
     if (!intake) {
       if (this.#terminal.holder?.kind !== "shuffle" && !this.#terminal.keepsNothing && holdsShared(c, given))
         throw SHARED;
+      if (!this.#terminal.keepsNothing) c.hints.learn("runs beside plain code", "");
       const write: PlainCode["write"] = (loop, current) => {
         loop.enter(this.#terminal.label);
         this.#terminal.emit(loop, current);
@@ -104,38 +116,38 @@ export class HolderOutlet implements Outlet {
     c.code.do(`at = ${labels.push(this.#terminal.label) - 1};`);
     c.flow.guard(`${c.links.bind(intake, "holder")}.isOpen`);
     const record = handOver(c, given, "end", { seen });
-    if (intake.wantsBatches && !this.#batch && !c.hints.has("unbatched", ""))
-      this.#tryBatches(c, intake, typeOf(c, record));
+    if (intake.wantsBatches) c.hints.widen(c.hints.cells, "waiting", typeOf(c, record));
     try {
       intake.write(c, record, this.#batch);
     } catch (thrown) {
       if (!(thrown instanceof Refusal) || c.hints.isStale) throw thrown;
       this.#refuse(thrown);
-      c.hints.cells.delete("waiting");
       throw AGAIN;
     }
   }
 
-  #tryBatches(c: Context, intake: Intake, type: Type): never {
-    if (c.hints.isStale) throw AGAIN;
+  #batchFor(type: Type): Batch | undefined {
     const signature = signatureOf(type);
-    if (!this.#batches.has(signature)) this.#batches.set(signature, intake.batchFor?.(type));
-    if (this.#batches.get(signature)) c.hints.cells.set("waiting", type);
-    else c.hints.learn("unbatched", "");
-    throw AGAIN;
+    if (!this.#batches.has(signature)) this.#batches.set(signature, this.#intake?.batchFor?.(type));
+    return this.#batches.get(signature);
   }
 
-  /** Until a record has come, there is nothing to take a layout from, and each takes the plain path. */
-  #open(c: Context, record: Value, seen: Type): void {
+  get #mayOpen(): boolean {
+    return !this.#intake && this.#openings < MOST_OPENINGS;
+  }
+
+  /** Until a record has come, there may be nothing to take a layout from, and each takes the plain path. */
+  #isEmpty(type: Type, seen: Type): boolean {
+    const { holder } = this.#terminal;
+    return holder?.kind === "combiner"
+      ? holder.table.size === 0
+      : seen.kind === "nothing" && !(this.isBegun && layoutOf(type));
+  }
+
+  #open(type: Type, seen: Type): void {
     const holder = this.#terminal.holder as Holder;
-    if (c.hints.isStale) throw AGAIN;
-    const isKnown = seen.kind !== "nothing" || (this.isBegun && layoutOf(typeOf(c, record)));
-    const isEmpty = holder.kind === "combiner" ? holder.table.size === 0 : !isKnown;
-    this.takesBytes = true;
-    if (isEmpty) c.flow.bail();
     this.#openings++;
     try {
-      const type = typeOf(c, handOver(c, record, "end", { seen }));
       this.#intake = openIntake(holder, join(type, this.#misfits), join(seen, this.#misfits), this.#shop);
       this.#note();
     } catch (thrown) {
@@ -143,7 +155,6 @@ export class HolderOutlet implements Outlet {
       this.#refuse(thrown);
     }
     this.#changes++;
-    throw AGAIN;
   }
 
   #refuse(refusal: Refusal): void {

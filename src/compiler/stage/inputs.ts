@@ -30,8 +30,6 @@ export interface Input {
   read(c: Context, seen: Type): Value;
   /** Moves an iterator to its next record, and gives whether there is one. */
   pull?(): boolean;
-  /** How many records an iterator has given. */
-  readonly pulled?: number;
   /** The records that are left. */
   from(index: number): Chunk;
   /** The real record, which for an iterator is the latest. */
@@ -43,7 +41,6 @@ class Pulled implements Input {
   readonly source = this;
   readonly isBytes = false;
   length = Infinity;
-  pulled = 0;
   latest: unknown;
 
   constructor(readonly iterator: Iterator<unknown>) {}
@@ -56,7 +53,7 @@ class Pulled implements Input {
   pull(): boolean {
     const next = this.iterator.next();
     if (next.done) this.length = 0;
-    else [this.latest, this.pulled] = [next.value, this.pulled + 1];
+    else this.latest = next.value;
     return !next.done;
   }
 
@@ -72,9 +69,7 @@ class Pulled implements Input {
 const ofArray = (records: unknown[]): Input => ({
   signature: "array",
   source: records,
-  get length() {
-    return records.length;
-  },
+  length: records.length,
   isBytes: false,
   read: (c, seen) => realOf(c, "source[index]", seen, "record"),
   at: (index) => records[index],
@@ -95,13 +90,10 @@ const ofPairs = (pairs: Pairs): Input => ({
   from: (index) => new Pairs(pairs.keys.slice(index), pairs.values.slice(index)),
 });
 
-const signatures = new WeakMap<Layout, string>();
-
 export function signatureOfChunk(chunk: Chunk): string {
   const layout = chunk instanceof Rows ? chunk.layout : chunk instanceof LineBytes ? LINE : undefined;
   if (!layout) return Array.isArray(chunk) ? "array" : chunk instanceof Pairs ? "pairs" : "iterator";
-  if (!signatures.has(layout)) signatures.set(layout, signatureOf(layout));
-  return signatures.get(layout) as string;
+  return signatureOf(layout);
 }
 
 function ofRows(rows: Rows, isAscii = false): Input {
@@ -118,9 +110,13 @@ function ofRows(rows: Rows, isAscii = false): Input {
   };
 }
 
+/** Makes the addresses in some rows count from the heap's start, and no longer from `origin`. */
+type Relocator = (rows: number, count: number, origin: number) => void;
+
 /** Brings chunks into the heap, each in the place of the last. */
 export class Inputs {
   readonly #bench: Workbench;
+  readonly #relocators = new Map<Layout, Relocator>();
   #address = 0;
   #size = 0;
 
@@ -175,14 +171,14 @@ export class Inputs {
   #batch({ layout, memory: { bytes }, start, length, width }: Rows): Input | undefined {
     if (bytes.length > LARGEST_BATCH) return undefined;
     const address = this.#copyIn(bytes, bytes.length);
-    this.#relocator(layout, address + bytes.length)(address + start, length);
+    if (!this.#relocators.has(layout)) this.#relocators.set(layout, this.#relocator(layout));
+    this.#relocators.get(layout)?.(address + start, length, address + bytes.length);
     return ofRows(
       this.#rows(layout, address + start, length, [address + start + length * width, address + bytes.length]),
     );
   }
 
-  /** Gives a function that makes the addresses in some rows count from the heap's start, and no longer from `origin`. */
-  #relocator(layout: Layout, origin: number): (rows: number, count: number) => void {
+  #relocator(layout: Layout): Relocator {
     const { kernels, view } = this.#bench.heap;
     const width = widthOf(layout);
     const pointers = leavesOf(layout)
@@ -190,13 +186,13 @@ export class Inputs {
       .map(([leaf, offset]) => ({
         offset,
         isText: Number(leaf.kind === "text"),
-        within: leaf.kind === "list" && hasTail(leaf.item) ? this.#relocator(leaf.item, origin) : undefined,
+        within: leaf.kind === "list" && hasTail(leaf.item) ? this.#relocator(leaf.item) : undefined,
       }));
-    return (rows, count) => {
+    return (rows, count, origin) => {
       for (const { offset, isText, within } of pointers) {
         kernels.relocate(rows + offset, count, width, origin, isText);
         for (let list = rows + offset; within && list < rows + count * width; list += width)
-          within(view.getInt32(list, true), view.getInt32(list + 4, true));
+          within(view.getInt32(list, true), view.getInt32(list + 4, true), origin);
       }
     };
   }

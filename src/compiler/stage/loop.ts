@@ -1,16 +1,19 @@
 // Writes the loop of one stage, for one kind of input.
+
 import type { Label } from "../../plan/plan.js";
 import { emitStep } from "../../task/loop/record-steps.js";
+import { signatureOf } from "../../values/encoding/layout.js";
 import { BUILTINS } from "../builtins/builtins.js";
 import { print } from "../emit/print.js";
 import { preamble } from "../holders/intake.js";
 import type { Context } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
-import { AGAIN } from "../infer/hints.js";
+import { AGAIN, Hints } from "../infer/hints.js";
 import { holdsShared } from "../infer/identity.js";
 import { materialise } from "../infer/materialise.js";
 import { settle } from "../infer/pass.js";
 import type { Type } from "../infer/types.js";
+import { sourceOf } from "../infer/user-code.js";
 import { constant, type Value, VOID } from "../infer/values.js";
 import type { Workbench } from "../kernels/workbench.js";
 import { Refusal, refuse } from "../refusal.js";
@@ -36,8 +39,8 @@ export interface LoopPlan extends Assignment {
 }
 
 export interface Loop {
-  /** A generator, if the stage has no terminal. */
-  run(source: unknown, from: number, to: number, isAscii: boolean): Iterable<unknown> | undefined;
+  /** Gives the index at which it stopped. It is a generator if the stage has no terminal. */
+  run(source: unknown, from: number, to: number, isAscii: boolean): number | Iterator<unknown, number>;
   readonly source: string;
   readonly readsObjects: boolean;
   /** Whether any of its steps runs as the plain path has it, and may then throw or call the user's code. */
@@ -59,12 +62,14 @@ class LoopWriter {
     readonly c: Context,
     readonly plan: LoopPlan,
   ) {
-    this.drain = plan.outlet.begin(c) ?? "";
+    this.drain = plan.outlet.begin(c, plan.seen[plan.spec.steps.length]) ?? "";
   }
 
   write(): void {
     const { c, plan } = this;
+    c.hoisted = c.hints.has("runs beside plain code", "") ? undefined : [];
     c.flow.loop("for (; index < to; index++)", () => {
+      if (c.hints.has("hoists", "")) c.code.do("if (hasResumed) break;");
       this.#rewind("scratch");
       c.code.set("isAscii", "isInputAscii");
       this.#from(0, plan.input.read(c, plan.seen[0]));
@@ -111,7 +116,11 @@ class LoopWriter {
     c.flow.attempt(write, () => {
       c.site = `step ${i} plain`;
       const resume = `${c.links.bind(plan.resume, "resume")}(${i}, ${materialise(c, record)}, index);`;
-      c.flow.leave(`${this.drain} at = -1; ${resume} ${plan.demand ? "yield; " : ""}continue;`.trim());
+      if (this.drain) c.code.do(this.drain);
+      c.code.do(`at = -1; ${resume}${plan.demand ? " yield;" : ""}`);
+      // The plain path may have changed what was read before the loop.
+      if (c.hints.has("hoists", "")) c.code.do("hasResumed = true; isFresh = false;");
+      c.flow.leave("continue;");
     });
   }
 
@@ -161,22 +170,47 @@ class LoopWriter {
   }
 }
 
+const MOST_KEPT = 200;
+const learnt = new Map<string, Hints>();
+
+/** A loop of the same code on the same types starts from what the last one learnt, and so needs one pass. */
+function hintsFor({ spec, task, input, seen, refused, demand }: LoopPlan): Hints {
+  const steps = spec.steps.map((step) => [step.kind, step.label.site, "f" in step && sourceOf(task.callback(step.f))]);
+  const key = JSON.stringify([
+    steps,
+    spec.terminal?.label,
+    demand,
+    input.signature,
+    seen.map(signatureOf),
+    [...refused.keys()],
+  ]);
+  if (learnt.size >= MOST_KEPT) learnt.clear();
+  if (!learnt.has(key)) learnt.set(key, new Hints());
+  return learnt.get(key) as Hints;
+}
+
 export function compileLoop(plan: LoopPlan): Loop {
-  const writer = settle(plan.bench, BUILTINS, (pass) => {
-    const loop = new LoopWriter(pass, plan);
-    loop.write();
-    return loop;
-  });
+  const writer = settle(
+    plan.bench,
+    BUILTINS,
+    (pass) => {
+      const loop = new LoopWriter(pass, plan);
+      loop.write();
+      return loop;
+    },
+    hintsFor(plan),
+  );
   const { c, labels, drain, hasPlainSteps, reach } = writer;
   const blame = (error: unknown, at: number, index: number): unknown => plan.blame(error, labels[at], index);
   const body = `${preamble(c)}
-  var at = -1, waiting = 0;
-  try {
+  var at = -1, waiting = 0, isFresh = true, hasResumed = false;
+${c.hoisted?.map((line) => `  ${line}\n`).join("") ?? ""}  try {
 ${print(c.code.statements)}
   ${drain}
   } catch (error) {
     throw ${c.links.bind(blame, "blame")}(error, at, index);
-  }`;
+  }
+  return index;`;
   const run = c.links.link<Loop["run"]>(
     `function${plan.demand ? "*" : ""} compiled(source, index, to, isInputAscii)`,
     body,

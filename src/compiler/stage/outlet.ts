@@ -25,7 +25,7 @@ export interface Outlet {
   /** Whether it holds bytes already, so that no record is needed to find their layout. */
   readonly isBegun: boolean;
   /** Starts a pass. If records will wait in a batch, gives the statement that hands them on. */
-  begin(c: Context): string | undefined;
+  begin(c: Context, seen: Type): string | undefined;
   /** Writes the code that takes a record. With `isPlain` it must be given as a real value. */
   write(c: Context, record: Value, options: { seen: Type; labels: (Label | undefined)[]; isPlain: boolean }): void;
   /** Gives a loop of the plain path, for records on their way to a step. */
@@ -36,8 +36,10 @@ export interface Outlet {
   ): (record: unknown) => void;
   /** Runs a whole chunk on the plain path. */
   runPlain(chunk: Chunk): void;
-  /** What has come out since it was last asked. With `isAll`, it holds nothing back. */
-  take(isAll: boolean): Iterable<Chunk | Encoded>;
+  /** What has come out since it was last asked. */
+  take(): Iterable<Chunk | Encoded>;
+  /** Says that another loop will run than the last. */
+  switchLoops?(): void;
   end(): void;
 }
 

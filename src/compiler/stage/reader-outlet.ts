@@ -18,7 +18,7 @@ import { Printer } from "./printer.js";
 
 /** An array of real records has at most this many, counting the items of their lists. */
 const MOST_RECORDS = 2048;
-const BATCH_BYTES = 64 << 10;
+const BATCH_BYTES = 192 << 10;
 
 /** Gathers records for whoever pulls them. Its loops are generators, which yield when it has enough. */
 export class ReaderOutlet implements Outlet {
@@ -39,6 +39,11 @@ export class ReaderOutlet implements Outlet {
   constructor(assignment: Assignment, bench: Workbench) {
     this.#assignment = assignment;
     this.#bench = bench;
+  }
+
+  /** Rows wait in their page from one chunk to the next, and must not be overtaken by those of another loop. */
+  switchLoops(): void {
+    this.#seal();
   }
 
   begin(): undefined {
@@ -81,12 +86,20 @@ export class ReaderOutlet implements Outlet {
     const layout = layoutOf(typeOf(c, record));
     if (!layout || widthOf(layout) === 0) refuse("its records have no layout");
     const keep = (_partition: number, batch: Uint8Array, count: number): void =>
-      void this.ready.push(new Encoded(Buffer.from(batch), count));
+      void this.ready.push(new Encoded(batch, count));
+    const { task } = this.#assignment;
     const signature = signatureOf(layout);
     if (!this.#writers.has(signature))
       this.#writers.set(
         signature,
-        new BatchWriter(this.#bench.heap, layout, this.#assignment.task.types, 1, BATCH_BYTES, keep),
+        new BatchWriter(
+          this.#bench.heap,
+          layout,
+          task.types,
+          1,
+          Math.ceil(Math.min(BATCH_BYTES, task.host.memory.cache / 16)),
+          keep,
+        ),
       );
     this.#writers.get(signature)?.write(c, flat(c, record, layout), () => "0");
     c.code.do(`if (${c.links.bind(this, "outlet")}.ready.length > 0) yield;`);
@@ -110,21 +123,28 @@ export class ReaderOutlet implements Outlet {
   }
 
   #add(chunk: Chunk): void {
-    this.#complete(true);
+    this.#seal();
+    this.#complete();
     this.ready.push(chunk);
   }
 
-  #complete(isAll: boolean): void {
-    if (isAll) for (const writer of this.#writers.values()) writer.flush();
+  #seal(): void {
+    for (const writer of this.#writers.values()) writer.flush();
+  }
+
+  #complete(): void {
     if (this.records.length > 0) this.ready.push(this.records);
     this.ready.push(...(this.#printer?.take() ?? []));
     this.records = [];
     this.weight = 0;
   }
 
-  take(isAll: boolean): Iterable<Chunk | Encoded> {
-    this.#complete(isAll);
-    return this.ready.splice(0);
+  *take(): Iterable<Chunk | Encoded> {
+    this.#complete();
+    for (const chunk of this.ready.splice(0)) {
+      yield chunk;
+      if (chunk instanceof Encoded && !this.#printer) this.#bench.heap.free(chunk.bytes.byteOffset);
+    }
   }
 
   end(): void {

@@ -83,12 +83,17 @@ export class Run implements CompiledRun {
       const record = this.#untilCompiled > 0 ? undefined : this.#recordFor(input);
       const from = index;
       if (record?.loop) {
-        index = Math.min(input.length, index + this.#slice);
+        const to = Math.min(input.length, index + this.#slice);
         this.#slice = Math.min(2 * this.#slice, LARGEST_SLICE);
+        if (this.#tally !== record.tally) outlet.switchLoops?.();
         this.#tally = record.tally;
-        for (const _ of record.loop.run(input.source, from, index, input.isAscii === true) ?? [])
-          yield* outlet.take(false);
-        index = input.pulled ?? index;
+        let progress = record.loop.run(input.source, from, to, input.isAscii === true);
+        if (typeof progress !== "number") {
+          let next = progress.next();
+          for (; !next.done; next = progress.next()) yield* outlet.take();
+          progress = next.value;
+        }
+        index = progress;
         record.tally.records += index - from;
       } else if (record) {
         outlet.runPlain(input.from(index));
@@ -98,16 +103,19 @@ export class Run implements CompiledRun {
         this.#resume(0, input.at(index), index++);
       }
       if (spec.countsInput) task.metrics.recordsIn += index - from;
-      if (demand) yield* outlet.take(true);
+      if (demand) yield* outlet.take();
     }
-    if (demand) yield* outlet.take(true);
+    if (demand) yield* outlet.take();
+    // A chunk that outlived its turn would be copied by the garbage collector.
+    if (!task.stage.explains) this.#input = undefined;
   }
 
-  end(): void {
+  end(): Iterable<Chunk | Encoded> {
     if (this.#assignment.task.stage.explains && this.#input) this.#recordFor(this.#input);
     this.#outlet.end();
     this.#inputs.close();
     this.#bench.close();
+    return this.#outlet.take();
   }
 
   #resume = (step: number, record: unknown, index: number): void => {
@@ -156,6 +164,7 @@ export class Run implements CompiledRun {
   #compile(input: Input): Loop | undefined {
     const { spec, task, demand } = this.#assignment;
     let loop: Loop | undefined;
+    const t0 = performance.now(); // DEBUG
     let overall: Refusal | undefined;
     try {
       if (!areBuiltinsIntact()) throw new Refusal("the job has replaced a built-in that the language itself calls");
@@ -169,7 +178,16 @@ export class Run implements CompiledRun {
         resume: this.#resume,
         blame: (error, label, index) => task.blame(error, label, [this.#input?.at(index)]),
       });
-      if (process.env.RDD_DEBUG) console.error(loop.source, this.#refused);
+      if (process.env.RDD_DEBUG)
+        console.error(
+          "COMPILE",
+          task.stageId,
+          this.#compiles,
+          (performance.now() - t0).toFixed(1),
+          loop.source.length,
+          JSON.stringify(this.#tally),
+          process.env.RDD_DEBUG === "2" ? loop.source : "",
+        ); // DEBUG
       if (demand === "lazy" && (loop.hasPlainSteps || loop.readsObjects))
         throw new Refusal("its records are pulled one by one by code that may change what the stage reads");
     } catch (thrown) {

@@ -20,7 +20,7 @@ export type Demand = "lazy" | "eager" | "lines" | "rows";
 export interface CompiledRun {
   /** With a terminal, it gives nothing. */
   run(chunk: Chunk): Iterable<Chunk | Encoded>;
-  end(): void;
+  end(): Iterable<Chunk | Encoded>;
 }
 
 /** Loading the compiler and warming its code up takes as long as the plain path does for about this many bytes. */
@@ -87,8 +87,9 @@ export class TieredLoop {
     return flatMapStream(chunks, push, () => this.end());
   }
 
-  end(): void {
-    this.#compiled?.end();
+  /** Gives the records that it has held back. */
+  end(): Iterable<Chunk | Encoded> {
+    return this.#compiled?.end() ?? [];
   }
 
   #compiledFor(chunk: Chunk): CompiledRun | undefined {

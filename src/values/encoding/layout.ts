@@ -20,9 +20,17 @@ export type Layout<More = never> =
 
 const WIDTHS = { number: 8, boolean: 1, text: 8, list: 8, null: 0, undefined: 0 };
 
+const widths = new WeakMap<Layout, number>();
+
 export function widthOf(layout: Layout): number {
-  if ("items" in layout) return layout.items.reduce((total, item) => total + widthOf(item), 0);
-  return layout.kind === "optional" ? 1 + widthOf(layout.item) : WIDTHS[layout.kind];
+  if (layout.kind === "optional") return 1 + widthOf(layout.item);
+  if (layout.kind !== "tuple" && layout.kind !== "object") return WIDTHS[layout.kind];
+  if (!widths.has(layout))
+    widths.set(
+      layout,
+      layout.items.reduce((total, item) => total + widthOf(item), 0),
+    );
+  return widths.get(layout) as number;
 }
 
 /** Where each of some fields starts. */
@@ -41,14 +49,25 @@ export function leavesOf(layout: Layout, offset = 0): [leaf: Layout, offset: num
   return offsetsOf(layout.items, offset).flatMap((at, i) => leavesOf(layout.items[i], at));
 }
 
-const numbers = new WeakMap<object, number>();
+const signatures = new WeakMap<object, string>();
 let numbered = 0;
 
-/** The same text for equal layouts, within one thread. */
-export function signatureOf<More>(layout: Layout<More>): string {
-  return JSON.stringify(layout, (key, value) => {
-    if (key !== "prototype" && key !== "pattern") return value;
-    if (!numbers.has(value)) numbers.set(value, numbered++);
-    return numbers.get(value);
-  });
+function numberOf(object: object): string {
+  if (!signatures.has(object)) signatures.set(object, `#${numbered++}`);
+  return signatures.get(object) as string;
+}
+
+/** The same text for equal layouts, within one thread. What is in them but is no layout counts by its identity. */
+export function signatureOf<More extends { kind: string }>(layout: Layout<More>): string {
+  let signature = signatures.get(layout);
+  if (signature !== undefined) return signature;
+  signature = layout.kind;
+  for (const [key, value] of Object.entries(layout)) {
+    if (key === "items") signature += `[${value.map(signatureOf)}]`;
+    else if (key === "item" || (key === "seen" && value)) signature += `<${signatureOf(value)}>`;
+    else if (key === "keys" || key === "absent") signature += JSON.stringify(value);
+    else if (typeof value === "object") signature += numberOf(value);
+  }
+  signatures.set(layout, signature);
+  return signature;
 }
