@@ -46,8 +46,19 @@ function searching(
   };
 }
 
+/** One search serves all lines up to the next match. */
+function findInLine(c: Context, { start, end, linesEnd }: Text, needle: Text): string {
+  const next = c.code.name("next");
+  c.hoisted?.push(`var ${next} = 0;`);
+  c.code.do(
+    `if (${next} < ${start}) ${next} = findText(${start}, ${linesEnd}, ${needle.start}, ${needle.end}) & 0x7fffffff;`,
+  );
+  return c.code.define(`${next} <= ${end} - ${sizeOf(needle)} ? ${next} : -1`, "found");
+}
+
 function find(c: Context, text: Text, needle: Text, from: Value | undefined): string {
   const start = addressOf(c, text, fromStart(c, from));
+  if (text.linesEnd && c.hoisted && isVoid(from) && needle.isConstant) return findInLine(c, text, needle);
   return c.code.define(`findText(${start}, ${text.end}, ${needle.start}, ${needle.end})`, "found");
 }
 

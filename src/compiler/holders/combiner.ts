@@ -93,9 +93,7 @@ export class CombinerFront extends KeyedFront {
 
   protected restore(c: Context, key: Value, total: Value): void {
     const row = flat(c, total, this.#total);
-    this.withEntry(c, this.keys.draft(c, key), (_found, add) =>
-      keepRow(c, row, plus(add(), widthOf(this.keys.key)), this.tails),
-    );
+    this.withEntry(c, key, (_found, add) => keepRow(c, row, plus(add(), widthOf(this.keys.key)), this.tails));
   }
 
   protected get records(): number {

@@ -97,7 +97,7 @@ export class GrouperFront extends KeyedFront {
   }
 
   protected restore(c: Context, key: Value, groups: Value & { kind: "real" }): void {
-    this.withEntry(c, this.keys.draft(c, key), (found, add) => {
+    this.withEntry(c, key, (found, add) => {
       const entry = this.#entry(c, found, add);
       for (const [side, { layout }] of this.#sides.entries()) {
         const group = this.#sides.length === 1 ? groups.code : `${groups.code}[${side}]`;

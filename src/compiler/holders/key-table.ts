@@ -4,6 +4,7 @@ import { type Context, reserve } from "../infer/context.js";
 import { holds } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import type { Heap } from "../kernels/heap.js";
+import { RECENT_BYTES } from "../kernels/kernels.js";
 import { refuse } from "../refusal.js";
 import { flat } from "./intake.js";
 import type { Pages } from "./pages.js";
@@ -11,14 +12,21 @@ import { tailSize, writeRow } from "./write-rows.js";
 
 const SLOT_BYTES = 16;
 const FEWEST_BITS = 8;
+/** Whole numbers from 0 up to this, such as ids, index an array directly. */
+const LARGEST_DENSE = 1 << 22;
+/** In the place of a key's end, it says that the start is such a number. */
+const IS_DENSE = -1;
 /** Few probes matter more than size while the slots fit in the processor's cache. */
-const fullestAt = (bits: number): number => (bits <= 13 ? 0.25 : 0.6);
+const fullestAt = (bits: number): number => (bits <= 13 ? 0.25 : 0.7);
 
 /** Equal keys must be equal bytes, and an object without keys may hide what tells it from others. */
 export function requireKey(key: Layout): Layout {
   const isUnfit = holds(key, (part) => part.kind === "list" || (part.kind === "object" && part.keys.length === 0));
   return isUnfit || widthOf(key) === 0 ? refuse("its keys are not all of one shape") : key;
 }
+
+/** As code: a key's entry or a negative number, and then the rest of what `add` needs. */
+export type Sought = [found: string, start: string, end: string];
 
 /**
  * Gives each distinct key an entry: a row that starts with the key. A text is looked up by its own bytes, and any other
@@ -28,7 +36,14 @@ export class KeyTable {
   slots = 0;
   bits = FEWEST_BITS;
   size = 0;
+  /** How many keys are in the slots. */
+  hashedSize = 0;
+  /** By key, its entry or 0. */
+  dense = 0;
+  denseLength = 0;
+  readonly #denseLimit: number;
   #growsAt = 0;
+  #recent = 0;
   readonly #heap: Heap;
   readonly #keyWidth: number;
   /** The offsets of the key's texts. */
@@ -39,7 +54,10 @@ export class KeyTable {
     readonly width: number,
     readonly entries: Pages,
     readonly tails: Pages,
+    /** The task's share of memory. */
+    share: number,
   ) {
+    this.#denseLimit = Math.min(LARGEST_DENSE, 2 ** Math.floor(Math.log2(share / 64)));
     this.#heap = entries.heap;
     this.#keyWidth = widthOf(key);
     this.#texts = leavesOf(key).flatMap(([{ kind }, offset]) => (kind === "text" ? offset : []));
@@ -47,7 +65,7 @@ export class KeyTable {
   }
 
   get bytes(): number {
-    return SLOT_BYTES << this.bits;
+    return (SLOT_BYTES << this.bits) + 4 * this.denseLength;
   }
 
   /** Writes the code that makes a key's bytes. Gives their start and end. */
@@ -76,16 +94,57 @@ export class KeyTable {
     return true;
   }
 
-  /** The code of the key's entry, or of a negative number for `add`. */
-  lookUp(c: Context, [start, end]: readonly string[]): string {
+  /** Writes the code that looks a key up. */
+  find(c: Context, key: Value): Sought {
+    if (this.key.kind !== "number") return this.findDraft(c, this.draft(c, key));
+    const [number] = flat(c, key, this.key).parts;
+    return this.#findNumber(c, number, () => this.draft(c, { kind: "number", code: number }));
+  }
+
+  findDraft(c: Context, draft: readonly string[]): Sought {
+    if (this.key.kind === "number")
+      return this.#findNumber(c, c.code.define(`memory.getFloat64(${draft[0]}, true)`, "n"), () => draft);
+    return [c.code.perform(this.#lookUp(c, draft), "found"), draft[0], draft[1]];
+  }
+
+  #lookUp(c: Context, [start, end]: readonly string[]): string {
     const self = c.links.bind(this, "keys");
-    return `lookUp(${self}.slots, ${self}.bits, ${start}, ${end})`;
+    return `lookUp(${self}.slots, ${self}.bits, ${start}, ${end}) | 0`;
+  }
+
+  #findNumber(c: Context, number: string, draft: () => readonly string[]): Sought {
+    const { code } = c;
+    const self = c.links.bind(this, "keys");
+    const [found, whole, end] = [
+      code.define("-1", "found"),
+      code.define(`${number} | 0`, "whole"),
+      code.define(String(IS_DENSE), "end"),
+    ];
+    c.flow.branch(
+      `${whole} === ${number} && ${whole} >>> 0 < ${this.#denseLimit} && (${whole} > 0 || 1 / ${number} > 0)`,
+      () =>
+        code.do(
+          `if (${whole} < ${self}.denseLength) ${found} = memory.getInt32(${self}.dense + 4 * ${whole}, true) || -1;`,
+        ),
+      () => {
+        const bytes = draft();
+        code.do(`${found} = ${this.#lookUp(c, bytes)}; ${whole} = ${bytes[0]}; ${end} = ${bytes[1]};`);
+      },
+    );
+    return [found, whole, end];
   }
 
   /** Gives the new entry, of which only the key is filled in. No other key may be looked up in between. */
   add(found: number, start: number, end: number): number {
     const { kernels, view } = this.#heap;
     const entry = this.entries.take(this.width);
+    this.size++;
+    if (end === IS_DENSE) {
+      if (start >= this.denseLength) this.#widen(start);
+      view.setFloat64(entry, start, true);
+      view.setInt32(this.dense + 4 * start, entry, true);
+      return entry;
+    }
     const texts = this.#texts;
     const kept = texts.length > 0 ? this.tails.take(end - start) : entry;
     kernels.copy(kept, start, end);
@@ -97,20 +156,37 @@ export class KeyTable {
       for (let i = 0; i < texts.length; i++) kernels.relocate(entry + texts[i], 1, 0, kept, 1);
     }
     kernels.claim(~found, kept, entry);
-    if (++this.size >= this.#growsAt) this.#grow();
+    if (++this.hashedSize >= this.#growsAt) this.#grow();
     return entry;
+  }
+
+  /** Looks up the keys of some items, for `Kernels.lookUpAll`. */
+  findAll(items: number, stride: number, count: number): void {
+    this.#recent ||= this.#heap.allocateZeros(RECENT_BYTES);
+    this.#heap.kernels.lookUpAll(this.slots, this.bits, this.#recent, items, stride, count);
   }
 
   /** The slots are not needed to read the entries. */
   clear(): void {
     this.#heap.free(this.slots);
-    this.size = 0;
+    this.#heap.free(this.dense);
+    this.#heap.free(this.#recent);
+    this.#recent = this.size = this.hashedSize = this.dense = this.denseLength = 0;
     this.#resize(FEWEST_BITS);
+  }
+
+  #widen(key: number): void {
+    const { dense, denseLength } = this;
+    this.denseLength = 1 << (32 - Math.clz32(key | 255));
+    this.dense = this.#heap.allocateZeros(4 * this.denseLength);
+    this.#heap.bytes.copyWithin(this.dense, dense, dense + 4 * denseLength);
+    this.#heap.free(dense);
+    this.entries.onGrowth();
   }
 
   #resize(bits: number): void {
     this.bits = bits;
-    this.slots = this.#heap.allocateZeros(this.bytes);
+    this.slots = this.#heap.allocateZeros(SLOT_BYTES << bits);
     this.#growsAt = Math.floor(fullestAt(bits) * 2 ** bits);
   }
 
@@ -124,6 +200,6 @@ export class KeyTable {
 
   /** The bytes that it will need at once, should it grow before it is next weighed. */
   bytesToGrow(moreKeys: number): number {
-    return this.size + moreKeys < this.#growsAt ? 0 : this.bytes * (this.bits < 18 ? 4 : 2);
+    return this.hashedSize + moreKeys < this.#growsAt ? 0 : this.bytes * (this.bits < 18 ? 4 : 2);
   }
 }

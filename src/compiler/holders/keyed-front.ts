@@ -9,7 +9,7 @@ import { SCRATCH_BYTES } from "../kernels/workbench.js";
 import { Refusal } from "../refusal.js";
 import { orderHash } from "./hashes.js";
 import { type Batch, compileFunction, flat, pairOf, typesOfPair, type Workshop } from "./intake.js";
-import { KeyTable } from "./key-table.js";
+import { KeyTable, type Sought } from "./key-table.js";
 import { SORT_BYTES, TableFront } from "./table-front.js";
 
 /** With more keys than this, a lookup misses the processor's cache, and many at once take less time. */
@@ -26,7 +26,7 @@ export abstract class KeyedFront extends TableFront {
   /** `more` is how many bytes an entry has after its key. */
   constructor(table: SpillingTable, shop: Workshop, key: Layout, more: number) {
     super(table, shop);
-    this.keys = new KeyTable(key, widthOf(key) + more, this.newPages(), this.tails);
+    this.keys = new KeyTable(key, widthOf(key) + more, this.newPages(), this.tails, shop.task.host.memory.task);
   }
 
   /** Writes what a value does to an entry, or if `found` is negative to the one that `add` makes. */
@@ -36,18 +36,18 @@ export abstract class KeyedFront extends TableFront {
   protected abstract layoutOfWaiting(value: Type | undefined): Layout | undefined;
 
   get wantsBatches(): boolean {
-    return this.keys.size > (this.shop.isForced ? 8 : MOST_KEYS_ONE_BY_ONE);
+    return this.keys.hashedSize > (this.shop.isForced ? 8 : MOST_KEYS_ONE_BY_ONE);
   }
 
   write(c: Context, record: Value, batch?: Batch): void {
     const [key, value] = pairOf(c, record);
     this.admit(c, value);
-    const draft = this.keys.draft(c, key);
     if (!batch) {
-      this.withEntry(c, draft, (found, add) => this.update(c, found, add, value));
+      this.withEntry(c, key, (found, add) => this.update(c, found, add, value));
       this.writeCheck(c);
       return;
     }
+    const draft = this.keys.draft(c, key);
     const { parts } = flat(c, value, batch.value);
     const row = c.code.define(
       `${c.links.bind(batch.address, "batch")} + waiting * ${VALUE_OFFSET + widthOf(batch.value)}`,
@@ -67,19 +67,17 @@ export abstract class KeyedFront extends TableFront {
     const address = bench.allocate(BATCH_RECORDS * width);
     const write = (c: Context): void => {
       const [keys, rows] = [c.links.bind(this.keys, "keys"), c.links.bind(address, "batch")];
-      c.code.do(`lookUpAll(${keys}.slots, ${keys}.bits, ${rows}, ${width}, count);`);
+      c.code.do(`${keys}.findAll(${rows}, ${width}, count);`);
       c.flow.repeat("count", (i) => {
         const row = c.code.define(`${rows} + ${i} * ${width}`, "row");
         const [start, end, entry] = [0, 4, 8].map((offset) => `memory.getInt32(${row} + ${offset}, true)`);
-        const found = c.code.define(entry, "found");
+        const sought: Sought = [c.code.define(entry, "found"), c.code.define("0", "start"), c.code.define("0", "end")];
         // An earlier record of the batch may have added it.
-        c.code.do(`if (${found} < 0) ${found} = ${this.keys.lookUp(c, [start, end])};`);
-        this.update(
-          c,
-          found,
-          () => this.#add(c, found, [start, end]),
-          load(c, value, `${row} + ${VALUE_OFFSET}`, "waiting"),
-        );
+        c.flow.branch(`${sought[0]} < 0`, () => {
+          const again = this.keys.findDraft(c, [c.code.define(start, "start"), c.code.define(end, "end")]);
+          for (const [part, code] of again.entries()) c.code.set(sought[part], code);
+        });
+        this.update(c, sought[0], () => this.#add(c, sought), load(c, value, `${row} + ${VALUE_OFFSET}`, "waiting"));
       });
       this.writeCheck(c, "count");
     };
@@ -93,13 +91,13 @@ export abstract class KeyedFront extends TableFront {
     }
   }
 
-  protected withEntry(c: Context, draft: readonly string[], use: (found: string, add: () => string) => void): void {
-    const found = c.code.perform(this.keys.lookUp(c, draft), "found");
-    use(found, () => this.#add(c, found, draft));
+  protected withEntry(c: Context, key: Value, use: (found: string, add: () => string) => void): void {
+    const sought = this.keys.find(c, key);
+    use(sought[0], () => this.#add(c, sought));
   }
 
-  #add(c: Context, found: string, [start, end]: readonly string[]): string {
-    return c.code.perform(`${c.links.bind(this.keys, "keys")}.add(${found}, ${start}, ${end})`, "entry");
+  #add(c: Context, sought: Sought): string {
+    return c.code.perform(`${c.links.bind(this.keys, "keys")}.add(${sought.join(", ")})`, "entry");
   }
 
   protected get moreBytes(): number {

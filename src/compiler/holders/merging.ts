@@ -58,7 +58,8 @@ export class Merging {
     tails: Pages,
     look?: (result: Value) => void,
   ): void {
-    const before = loadParts(c, layout, address);
+    // Adding -0 changes nothing, but keeps V8 from guessing that a count is a small integer, and converting it twice.
+    const before = loadParts(c, layout, address, " + -0");
     const { concatenations } = c;
     const result = this.apply(c, assemble(c, layout, before, "total"), value);
     look?.(result);

@@ -39,13 +39,11 @@ function eachPart<T>(type: Type, row: string, use: (part: Part, address: string,
   return partKinds(type).map((part, i) => use(part, plus(row, offsets[i]), i));
 }
 
-export function loadParts(c: Context, type: Type, row: string): string[] {
+export function loadParts(c: Context, type: Type, row: string, afterDouble = ""): string[] {
   return eachPart(type, row, (part, address) => {
     if (part === "flag") return c.code.define(`bytes[${address}] !== 0`, "is");
-    return c.code.define(
-      `memory.get${part === "word" ? "Int32" : "Float64"}(${address}, true)`,
-      part === "word" ? "at" : "n",
-    );
+    if (part === "word") return c.code.define(`memory.getInt32(${address}, true)`, "at");
+    return c.code.define(`memory.getFloat64(${address}, true)${afterDouble}`, "n");
   });
 }
 

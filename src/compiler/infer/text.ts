@@ -25,7 +25,7 @@ export function needleIn(c: Context, value: Value): Text {
   if (!isStringConstant(value)) return textIn(c, value);
   if (/\p{Surrogate}/u.test(value.value)) refuse("it has a string with half of a surrogate pair");
   const start = c.links.bind(c.links.bench.constant(value.value), "constant");
-  return view(c, start, plus(start, Buffer.byteLength(value.value)));
+  return { ...view(c, start, plus(start, Buffer.byteLength(value.value))), isConstant: true };
 }
 
 /** A value that must be a string, as bytes. */

@@ -39,6 +39,9 @@ export interface Text {
   readonly kind: "text";
   readonly start: string;
   readonly end: string;
+  readonly isConstant?: boolean;
+  /** Set for a line of the input: the code of where the last line ends. */
+  readonly linesEnd?: string;
 }
 
 export interface Tuple {

@@ -45,7 +45,7 @@ export interface Kernels {
   /** `key` is a copy that stays. */
   claim(slot: number, key: number, entry: number): void;
   /** Each of up to 256 items is a view, then a word that gets its entry, or a negative number. */
-  lookUpAll(slots: number, bits: number, items: number, stride: number, count: number): void;
+  lookUpAll(slots: number, bits: number, recent: number, items: number, stride: number, count: number): void;
   rehash(from: number, fromBits: number, to: number, bits: number): void;
 
   /** Makes an item of 16 bytes for each row, with the row's address at offset 8. Gives the end of the items. */
@@ -63,3 +63,6 @@ export interface Kernels {
   /** Adds to the address in one field of some rows, or to both of a text's. */
   relocate(first: number, count: number, stride: number, distance: number, isText: number): void;
 }
+
+/** The size of the `recent` slots of `lookUpAll`, which must be zeros while the table is empty. */
+export const RECENT_BYTES = 16 << 14;

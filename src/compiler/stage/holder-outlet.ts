@@ -65,7 +65,7 @@ export class HolderOutlet implements Outlet {
   }
 
   get version(): number {
-    return 2 * this.#changes + Number(this.#intake?.wantsBatches ?? false);
+    return 2 * this.#changes + Number(this.#batches.size === 0 && this.#intake?.wantsBatches === true);
   }
 
   get isBegun(): boolean {
@@ -82,7 +82,7 @@ export class HolderOutlet implements Outlet {
     // An earlier task has found the records' type, which saves a pass.
     const known = c.hints.cells.get("end");
     if (known && this.#mayOpen && !this.#isEmpty(known, seen)) this.#open(known, seen);
-    const type = this.#intake?.wantsBatches ? c.hints.cells.get("waiting") : undefined;
+    const type = this.#intake && c.hints.cells.get("waiting");
     this.#batch = type && this.#batchFor(type);
     this.takesBytes = false;
     return this.#batch && `if (waiting > 0) ${c.links.bind(this.#batch.drain, "drain")}(waiting); waiting = 0;`;
@@ -116,7 +116,7 @@ export class HolderOutlet implements Outlet {
     c.code.do(`at = ${labels.push(this.#terminal.label) - 1};`);
     c.flow.guard(`${c.links.bind(intake, "holder")}.isOpen`);
     const record = handOver(c, given, "end", { seen });
-    if (intake.wantsBatches) c.hints.widen(c.hints.cells, "waiting", typeOf(c, record));
+    if (intake.wantsBatches || this.#batch) c.hints.widen(c.hints.cells, "waiting", typeOf(c, record));
     try {
       intake.write(c, record, this.#batch);
     } catch (thrown) {

@@ -9,12 +9,13 @@ import type { Context } from "../infer/context.js";
 import { realOf } from "../infer/narrow.js";
 import { identityAt, load } from "../infer/parts.js";
 import type { Type } from "../infer/types.js";
-import type { Value } from "../infer/values.js";
+import type { Text, Value } from "../infer/values.js";
 import type { Workbench } from "../kernels/workbench.js";
 
 /** A larger chunk is one very large record, and takes the plain path. */
 const LARGEST_LINES = 2 << 20;
 const LARGEST_BATCH = 20 << 20;
+/** Known by its identity, since lines lie one after the other as other texts need not. */
 const LINE: Layout = { kind: "text" };
 
 export interface Input {
@@ -93,7 +94,7 @@ const ofPairs = (pairs: Pairs): Input => ({
 export function signatureOfChunk(chunk: Chunk): string {
   const layout = chunk instanceof Rows ? chunk.layout : chunk instanceof LineBytes ? LINE : undefined;
   if (!layout) return Array.isArray(chunk) ? "array" : chunk instanceof Pairs ? "pairs" : "iterator";
-  return signatureOf(layout);
+  return layout === LINE ? "lines" : signatureOf(layout);
 }
 
 function ofRows(rows: Rows, isAscii = false): Input {
@@ -104,7 +105,10 @@ function ofRows(rows: Rows, isAscii = false): Input {
     length,
     isBytes: true,
     isAscii,
-    read: (c) => load(c, layout, c.code.define(`source + index * ${width}`, "row"), "input"),
+    read(c) {
+      const record = load(c, layout, c.code.define(`source + index * ${width}`, "row"), "input");
+      return layout === LINE ? { ...(record as Text), linesEnd: "memory.getInt32(source + to * 8 - 4, true)" } : record;
+    },
     at: (index) => rows.at(index),
     from: (index) => new Rows(layout, rows.memory, start + index * width, length - index),
   };

@@ -8,7 +8,10 @@ const IS_LONG: u32 = 1 << 31;
 const GOLDEN: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
 const SCRAMBLE: u64 = (u64(0xd6e8feb8) << 32) | 0x6659fd93;
 const LARGEST_BATCH = 256;
-const drafts = u32(memory.data(16 * LARGEST_BATCH, 16));
+const RECENT_BITS = 14;
+/** A key that is not recent: its head, tag, item and hash. */
+const DRAFT = 32;
+const drafts = u32(memory.data(DRAFT * (LARGEST_BATCH + 1), 16));
 /** Takes loads that are made only to bring their memory near. */
 const touched = u32(memory.data(4, 4));
 
@@ -35,9 +38,13 @@ function tagOf(start: u32, length: u32): u32 {
   return select<u32>(IS_LONG | length, rest | (length << 24), length > LONGEST_SHORT);
 }
 
+function hashOf(head: u64, tag: u32): u64 {
+  return inline.always(stir(head + u64(tag) * SCRAMBLE));
+}
+
 /** The offset of the first slot to try. */
 function homeOf(head: u64, tag: u32, bits: u32): u32 {
-  return u32(inline.always(stir(head + u64(tag) * SCRAMBLE)) >> u64(64 - bits)) << 4;
+  return u32(inline.always(hashOf(head, tag)) >> u64(64 - bits)) << 4;
 }
 
 function probe(slots: u32, bits: u32, home: u32, head: u64, tag: u32, start: u32): i32 {
@@ -72,25 +79,40 @@ export function claim(slot: u32, key: u32, entry: u32): void {
   store<u32>(slot, entry, 12);
 }
 
-/** Each pass is over all of the keys, so that their cache misses overlap. */
-export function lookUpAll(slots: u32, bits: u32, items: u32, stride: u32, count: u32): void {
-  const end = drafts + 16 * count;
-  for (let draft = drafts, item = items; draft < end; draft += 16, item += stride) {
+/**
+ * Common keys are spread over all pages of a large table, so the latest short ones are looked for first among `recent`,
+ * which stays in the cache. Each pass is over all of the rest, so that their cache misses overlap.
+ */
+export function lookUpAll(slots: u32, bits: u32, recent: u32, items: u32, stride: u32, count: u32): void {
+  let end = drafts;
+  for (let item = items; count > 0; count--, item += stride) {
     const start = load<u32>(item);
     const length = load<u32>(item, 4) - start;
     const head = inline.always(headOf(start, length));
     const tag = inline.always(tagOf(start, length));
-    store<u64>(draft, head);
-    store<u32>(draft, tag, 8);
-    store<u32>(draft, inline.always(homeOf(head, tag, bits)), 12);
+    const hash = u32(inline.always(hashOf(head, tag)) >> 32);
+    const near = recent + ((hash >> (32 - RECENT_BITS)) << 4);
+    const entry = select<u32>(load<u32>(near, 12), 0, ((load<u64>(near) ^ head) | u64(load<u32>(near, 8) ^ tag)) === 0);
+    store<u32>(item, entry, 8);
+    store<u64>(end, head);
+    store<u32>(end, tag, 8);
+    store<u32>(end, item, 12);
+    store<u32>(end, hash, 16);
+    end += select<u32>(DRAFT, 0, entry === 0);
   }
   let sum = 0;
-  for (let draft = drafts; draft < end; draft += 16) sum += load<u32>(slots + load<u32>(draft, 12), 12);
-  for (let draft = drafts, item = items; draft < end; draft += 16, item += stride) {
-    const home = load<u32>(draft, 12);
-    const found = inline.always(probe(slots, bits, home, load<u64>(draft), load<u32>(draft, 8), load<u32>(item)));
+  for (let draft = drafts; draft < end; draft += DRAFT)
+    sum += load<u32>(slots + ((load<u32>(draft, 16) >> (32 - bits)) << 4), 12);
+  for (let draft = drafts; draft < end; draft += DRAFT) {
+    const tag = load<u32>(draft, 8);
+    const item = load<u32>(draft, 12);
+    const hash = load<u32>(draft, 16);
+    const found = inline.always(probe(slots, bits, (hash >> (32 - bits)) << 4, load<u64>(draft), tag, load<u32>(item)));
     store<i32>(item, found, 8);
-    sum += load<u32>(max(found, 0));
+    if (found < 0) continue;
+    sum += load<u32>(found);
+    if (tag < IS_LONG)
+      v128.store(recent + ((hash >> (32 - RECENT_BITS)) << 4), i32x4.replace_lane(v128.load(draft), 3, found));
   }
   store<u32>(touched, sum);
 }
