@@ -19,6 +19,7 @@ import {
   type Text,
   type Value,
 } from "../infer/values.js";
+import { CELL_BYTES, SLOT_BYTES } from "../kernels/kernels.js";
 import type { Intrinsics } from "../lower/intrinsics.js";
 import { iterable, keysOf } from "./intrinsics.js";
 import { type Entries, methods } from "./table.js";
@@ -58,13 +59,14 @@ function distinctTexts(c: Context, texts: List): Value {
   const { code, flow } = c;
   const [base, count] = [reserve(c, `8 * ${texts.count}`), code.define("0", "count")];
   const bits = code.define(`33 - Math.clz32(${texts.count})`, "bits");
-  flow.guard(`top + (16 << ${bits}) <= limit`);
-  code.do(`clear(top, 16 << ${bits});`);
+  const cells = code.define(`top + (${SLOT_BYTES} << ${bits})`, "cells");
+  flow.guard(`${cells} + ${CELL_BYTES} * ${texts.count} <= limit`);
+  code.do(`clear(top, ${bits});`);
   flow.repeat(texts.count, (i) => {
     const { start, end } = itemOf(c, texts, i) as Text;
     const found = code.perform(`lookUp(top, ${bits}, ${start}, ${end})`, "found");
     flow.branch(`${found} < 0`, () => {
-      code.do(`claim(~${found}, ${start}, 1);`);
+      code.do(`claim(~${found}, ${cells} + ${CELL_BYTES} * ${count}, ${start}, ${end});`);
       storeParts(c, TEXT, code.define(`${base} + 8 * ${count}`, "row"), [start, end]);
       code.set(count, `${count} + 1`);
     });

@@ -107,7 +107,11 @@ export function splitText(c: Context, text: Text, separator: Value): Value {
     return characters;
   }
   if (isStringConstant(separator) && Buffer.byteLength(separator.value) === 1)
-    return viewsFrom(c, most, `split(${start}, ${end}, ${separator.value.charCodeAt(0)}, top)`);
+    return viewsFrom(
+      c,
+      most,
+      `${c.hints.has("only words matter", c.site) ? "splitWords" : "split"}(${start}, ${end}, ${separator.value.charCodeAt(0)}, top)`,
+    );
   const needle = needleIn(c, separator);
   c.flow.guard(`${sizeOf(needle)} > 0`);
   return viewsFrom(c, most, `splitAt(${start}, ${end}, ${needle.start}, ${needle.end}, top)`);
@@ -117,6 +121,7 @@ export function splitText(c: Context, text: Text, separator: Value): Value {
 export function limited(c: Context, pieces: Value, limit: Value | undefined): Value | undefined {
   if (isVoid(limit)) return pieces;
   if (!limit || !isNumberConstant(limit) || pieces.kind !== "list") return undefined;
+  pieces.identity.isRead = true;
   c.code.set(pieces.count, `${pieces.count} < ${limit.value >>> 0} ? ${pieces.count} : ${limit.value >>> 0}`);
   return pieces;
 }

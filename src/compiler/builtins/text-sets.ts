@@ -1,6 +1,8 @@
 // A small captured set of strings, as a table in the heap, so that no string need be made to ask it.
+
 import { booleanOf, type Context, hoist } from "../infer/context.js";
 import type { Text, Value } from "../infer/values.js";
+import { CELL_BYTES, SLOT_BYTES } from "../kernels/kernels.js";
 import type { Workbench } from "../kernels/workbench.js";
 
 /** It is compared with its table before each chunk. */
@@ -16,13 +18,15 @@ class TextSet {
     const { kernels } = bench.heap;
     this.#set = set;
     this.#items = [...set];
-    this.bits = 34 - Math.clz32(set.size);
-    this.slots = bench.allocate(16 << this.bits);
-    kernels.clear(this.slots, 16 << this.bits);
-    for (const item of this.#items) {
+    this.bits = 35 - Math.clz32(set.size);
+    this.slots = bench.allocate(SLOT_BYTES << this.bits);
+    kernels.clear(this.slots, this.bits);
+    const cells = bench.allocate(CELL_BYTES * set.size);
+    for (const [i, item] of this.#items.entries()) {
       if (typeof item !== "string" || /\p{Surrogate}/u.test(item)) continue;
       const start = bench.constant(item);
-      kernels.claim(~kernels.lookUp(this.slots, this.bits, start, start + Buffer.byteLength(item)), start, 1);
+      const end = start + Buffer.byteLength(item);
+      kernels.claim(~kernels.lookUp(this.slots, this.bits, start, end), cells + CELL_BYTES * i, start, end);
     }
   }
 

@@ -4,20 +4,24 @@ import { type Context, reserve } from "../infer/context.js";
 import { holds } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import type { Heap } from "../kernels/heap.js";
-import { RECENT_BYTES } from "../kernels/kernels.js";
+import { CELL_BYTES, SLOT_BYTES } from "../kernels/kernels.js";
 import { refuse } from "../refusal.js";
 import { flat } from "./intake.js";
 import type { Pages } from "./pages.js";
 import { tailSize, writeRow } from "./write-rows.js";
 
-const SLOT_BYTES = 16;
 const FEWEST_BITS = 8;
 /** Whole numbers from 0 up to this, such as ids, index an array directly. */
 const LARGEST_DENSE = 1 << 22;
 /** In the place of a key's end, it says that the start is such a number. */
 const IS_DENSE = -1;
 /** Few probes matter more than size while the slots fit in the processor's cache. */
-const fullestAt = (bits: number): number => (bits <= 13 ? 0.25 : 0.7);
+const fullestAt = (bits: number): number => Math.floor(2 ** bits * (bits <= 14 ? 0.125 : 0.65));
+const growthAt = (bits: number): number => (bits < 18 ? 2 : 1);
+const MOST_BITS_AHEAD = 21;
+const MOST_PLACES = 64;
+/** The `bits` that tables have grown to, by their place in a stage. */
+const reached = new Map<string, number>();
 
 /** Equal keys must be equal bytes, and an object without keys may hide what tells it from others. */
 export function requireKey(key: Layout): Layout {
@@ -41,9 +45,14 @@ export class KeyTable {
   /** By key, its entry or 0. */
   dense = 0;
   denseLength = 0;
+  readonly width: number;
+  /** What an entry has at its end that is no part of its record. */
+  readonly padding: number;
+  readonly cellOffset: number;
   readonly #denseLimit: number;
+  /** What `bits` would be without an earlier task's help. It is what counts, so that a spill does not depend on that. */
+  #neededBits = FEWEST_BITS;
   #growsAt = 0;
-  #recent = 0;
   readonly #heap: Heap;
   readonly #keyWidth: number;
   /** The offsets of the key's texts. */
@@ -51,21 +60,27 @@ export class KeyTable {
 
   constructor(
     readonly key: Layout,
-    readonly width: number,
+    /** How many bytes an entry has after its key, apart from its cell. */
+    more: number,
     readonly entries: Pages,
     readonly tails: Pages,
     /** The task's share of memory. */
     share: number,
+    readonly place: string,
   ) {
     this.#denseLimit = Math.min(LARGEST_DENSE, 2 ** Math.floor(Math.log2(share / 64)));
     this.#heap = entries.heap;
     this.#keyWidth = widthOf(key);
     this.#texts = leavesOf(key).flatMap(([{ kind }, offset]) => (kind === "text" ? offset : []));
+    // A few numbers are their own cell.
+    this.padding = this.#texts.length === 0 && this.#keyWidth <= CELL_BYTES ? 0 : CELL_BYTES;
+    this.width = this.#keyWidth + more + this.padding;
+    this.cellOffset = this.padding && this.width - this.padding;
     this.clear();
   }
 
   get bytes(): number {
-    return (SLOT_BYTES << this.bits) + 4 * this.denseLength;
+    return (SLOT_BYTES << this.#neededBits) + 4 * this.denseLength;
   }
 
   /** Writes the code that makes a key's bytes. Gives their start and end. */
@@ -109,7 +124,7 @@ export class KeyTable {
 
   #lookUp(c: Context, [start, end]: readonly string[]): string {
     const self = c.links.bind(this, "keys");
-    return `lookUp(${self}.slots, ${self}.bits, ${start}, ${end}) | 0`;
+    return `lookUp(${self}.slots, ${self}.bits, ${start}, ${end}) - ${this.cellOffset} | 0`;
   }
 
   #findNumber(c: Context, number: string, draft: () => readonly string[]): Sought {
@@ -146,8 +161,12 @@ export class KeyTable {
       return entry;
     }
     const texts = this.#texts;
-    const kept = texts.length > 0 ? this.tails.take(end - start) : entry;
-    kernels.copy(kept, start, end);
+    const cell = entry + this.cellOffset;
+    let kept = cell;
+    if (end - start > CELL_BYTES) {
+      kept = texts.length > 0 ? this.tails.take(end - start) : entry;
+      kernels.claim(~(found + this.cellOffset), cell, kept, kernels.copy(kept, start, end));
+    } else kernels.claim(~(found + this.cellOffset), cell, start, end);
     if (this.key.kind === "text") {
       view.setInt32(entry, kept, true);
       view.setInt32(entry + 4, kept + end - start, true);
@@ -155,24 +174,18 @@ export class KeyTable {
       kernels.copy(entry, start, start + this.#keyWidth);
       for (let i = 0; i < texts.length; i++) kernels.relocate(entry + texts[i], 1, 0, kept, 1);
     }
-    kernels.claim(~found, kept, entry);
     if (++this.hashedSize >= this.#growsAt) this.#grow();
     return entry;
-  }
-
-  /** Looks up the keys of some items, for `Kernels.lookUpAll`. */
-  findAll(items: number, stride: number, count: number): void {
-    this.#recent ||= this.#heap.allocateZeros(RECENT_BYTES);
-    this.#heap.kernels.lookUpAll(this.slots, this.bits, this.#recent, items, stride, count);
   }
 
   /** The slots are not needed to read the entries. */
   clear(): void {
     this.#heap.free(this.slots);
     this.#heap.free(this.dense);
-    this.#heap.free(this.#recent);
-    this.#recent = this.size = this.hashedSize = this.dense = this.denseLength = 0;
-    this.#resize(FEWEST_BITS);
+    this.size = this.hashedSize = this.dense = this.denseLength = 0;
+    this.bits = this.#neededBits = FEWEST_BITS;
+    this.#growsAt = fullestAt(FEWEST_BITS);
+    this.slots = this.#heap.allocateZeros(SLOT_BYTES << FEWEST_BITS);
   }
 
   #widen(key: number): void {
@@ -184,22 +197,29 @@ export class KeyTable {
     this.entries.onGrowth();
   }
 
-  #resize(bits: number): void {
-    this.bits = bits;
-    this.slots = this.#heap.allocateZeros(SLOT_BYTES << bits);
-    this.#growsAt = Math.floor(fullestAt(bits) * 2 ** bits);
-  }
-
+  /**
+   * A stage's tasks tend to meet about as many keys, so a table goes straight to the size that the last one reached. The
+   * commonest keys come first, and then keep the slots at which they are first looked for.
+   */
   #grow(): void {
-    const { slots, bits } = this;
-    this.#resize(bits + (bits < 18 ? 2 : 1));
-    this.#heap.kernels.rehash(slots, bits, this.slots, this.bits);
-    this.#heap.free(slots);
+    const { slots, bits, place } = this;
+    const heap = this.#heap;
+    this.#neededBits += growthAt(this.#neededBits);
+    this.#growsAt = fullestAt(this.#neededBits);
     this.entries.onGrowth();
+    if (this.#neededBits <= bits) return;
+    if (reached.size > MOST_PLACES) reached.clear();
+    this.bits = Math.max(this.#neededBits, Math.min(reached.get(place) ?? 0, MOST_BITS_AHEAD));
+    reached.set(place, this.bits);
+    this.slots = heap.allocateZeros(SLOT_BYTES << this.bits);
+    heap.kernels.rehash(slots, bits, this.slots, this.bits);
+    heap.free(slots);
   }
 
   /** The bytes that it will need at once, should it grow before it is next weighed. */
   bytesToGrow(moreKeys: number): number {
-    return this.hashedSize + moreKeys < this.#growsAt ? 0 : this.bytes * (this.bits < 18 ? 4 : 2);
+    return this.hashedSize + moreKeys < this.#growsAt
+      ? 0
+      : SLOT_BYTES << (this.#neededBits + growthAt(this.#neededBits));
   }
 }

@@ -1,6 +1,6 @@
 import type { Chunk } from "../../chunks.js";
 import type { SpillingTable } from "../../shuffle/spilling-table.js";
-import { type Layout, widthOf } from "../../values/encoding/layout.js";
+import { type Layout, signatureOf, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
 import { load, storeParts } from "../infer/parts.js";
 import { TEXT, type Type } from "../infer/types.js";
@@ -13,7 +13,7 @@ import { KeyTable, type Sought } from "./key-table.js";
 import { SORT_BYTES, TableFront } from "./table-front.js";
 
 /** With more keys than this, a lookup misses the processor's cache, and many at once take less time. */
-const MOST_KEYS_ONE_BY_ONE = 4096;
+const MOST_KEYS_ONE_BY_ONE = 2048;
 const BATCH_RECORDS = 256;
 /** In a batch, each value follows its key's view and entry. */
 const VALUE_OFFSET = 12;
@@ -26,7 +26,15 @@ export abstract class KeyedFront extends TableFront {
   /** `more` is how many bytes an entry has after its key. */
   constructor(table: SpillingTable, shop: Workshop, key: Layout, more: number) {
     super(table, shop);
-    this.keys = new KeyTable(key, widthOf(key) + more, this.newPages(), this.tails, shop.task.host.memory.task);
+    const { task } = shop;
+    this.keys = new KeyTable(
+      key,
+      more,
+      this.newPages(),
+      this.tails,
+      task.host.memory.task,
+      `${task.stageId} ${table.constructor.name} ${signatureOf(key)}`,
+    );
   }
 
   /** Writes what a value does to an entry, or if `found` is negative to the one that `add` makes. */
@@ -67,13 +75,17 @@ export abstract class KeyedFront extends TableFront {
     const address = bench.allocate(BATCH_RECORDS * width);
     const write = (c: Context): void => {
       const [keys, rows] = [c.links.bind(this.keys, "keys"), c.links.bind(address, "batch")];
-      c.code.do(`${keys}.findAll(${rows}, ${width}, count);`);
+      c.code.do(`lookUpAll(${keys}.slots, ${keys}.bits, ${rows}, ${width}, count);`);
       c.flow.repeat("count", (i) => {
         const row = c.code.define(`${rows} + ${i} * ${width}`, "row");
         const [start, end, entry] = [0, 4, 8].map((offset) => `memory.getInt32(${row} + ${offset}, true)`);
-        const sought: Sought = [c.code.define(entry, "found"), c.code.define("0", "start"), c.code.define("0", "end")];
+        const sought: Sought = [
+          c.code.define(`${entry} - ${this.keys.cellOffset}`, "found"),
+          c.code.define("0", "start"),
+          c.code.define("0", "end"),
+        ];
         // An earlier record of the batch may have added it.
-        c.flow.branch(`${sought[0]} < 0`, () => {
+        c.flow.branch(`${sought[0]} <= 0`, () => {
           const again = this.keys.findDraft(c, [c.code.define(start, "start"), c.code.define(end, "end")]);
           for (const [part, code] of again.entries()) c.code.set(sought[part], code);
         });
@@ -112,7 +124,7 @@ export abstract class KeyedFront extends TableFront {
     prepare?: (items: number, count: number) => void,
   ): Iterable<Chunk> {
     const { keys } = this;
-    const layout: Layout = { kind: "tuple", items: [keys.key, value] };
+    const layout: Layout = { kind: "tuple", items: [keys.key, value], padding: keys.padding };
     keys.clear();
     if (!isSorted && !prepare) return this.asTheyCame(keys.entries, layout);
     return this.arranged(keys.entries, layout, (items, count, spare) => {

@@ -84,7 +84,9 @@ export class ShuffleFront implements Intake {
 
   write(c: Context, record: Value): void {
     const [key, value] = pairOf(c, record).map((part, i) => flat(c, part, this.#layout.items[i]));
-    this.#batches.write(c, { layout: this.#layout, parts: [...key.parts, ...value.parts] }, () => this.#place(c, key));
+    this.#batches.write(c, { layout: this.#layout, parts: [...key.parts, ...value.parts], sharesBytes: true }, () =>
+      this.#place(c, key),
+    );
   }
 
   #place(c: Context, { layout, parts }: Flat): string {

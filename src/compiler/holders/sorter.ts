@@ -51,7 +51,7 @@ export class SorterFront extends TableFront {
       if (kind === "text") c.flow.guard(`${end} - ${start} <= ${LONGEST_KEY}`);
     }
     const row = c.code.perform(`${c.links.bind(this.#rows, "rows")}.take(${widthOf(layout)})`, "row");
-    keepRow(c, { layout, parts: [...key, ...value] }, row, this.tails);
+    keepRow(c, { layout, parts: [...key, ...value], sharesBytes: true }, row, this.tails);
     c.code.do(`${c.links.bind(this, "holder")}.count++;`);
   }
 

@@ -9,6 +9,8 @@ import type { Pages } from "./pages.js";
 export interface Flat {
   readonly layout: Layout;
   readonly parts: readonly string[];
+  /** Whether two of its texts may be written once. Equal values may then differ in their bytes. */
+  readonly sharesBytes?: boolean;
 }
 
 /** A text or a list: the first of its two parts, and what a list's items are. */
@@ -31,10 +33,21 @@ export const hasTail = (layout: Layout): boolean => pointersOf(layout).length > 
 const rowOf = (c: Context, layout: Layout, base: string, index: string): string =>
   c.code.define(`${base} + ${index} * ${widthOf(layout)}`, "row");
 
+/** The code of whether the row's first text lies within its last, as the key of `sortBy` or `keyBy` often does. */
+function isFirstWithinLast({ layout, parts, sharesBytes }: Flat): string {
+  const texts = pointersOf(layout).filter(({ item }) => !item);
+  if (!sharesBytes || texts.length < 2 || texts[0].part > 0) return "false";
+  const [start, end] = parts.slice(texts[texts.length - 1].part);
+  return `(${parts[0]} >= ${start} && ${parts[1]} <= ${end})`;
+}
+
 /** The code of the bytes that its tail takes. */
-export function tailSize(c: Context, { layout, parts }: Flat): string {
+export function tailSize(c: Context, flat: Flat): string {
+  const { layout, parts } = flat;
+  const isShared = isFirstWithinLast(flat);
   const sizes = pointersOf(layout).map(({ part, item }) => {
     const [first, second] = parts.slice(part);
+    if (part === 0 && isShared !== "false") return `(${isShared} ? 0 : ${second} - ${first})`;
     if (!item) return `(${second} - ${first})`;
     const size = c.code.define(`${second} * ${widthOf(item)}`, "size");
     if (hasTail(item))
@@ -50,11 +63,14 @@ export function tailSize(c: Context, { layout, parts }: Flat): string {
 }
 
 /** `tail` is a variable, which moves on. Addresses are written less `origin`. */
-export function writeRow(c: Context, { layout, parts }: Flat, row: string, tail: string, origin = "0"): void {
+export function writeRow(c: Context, whole: Flat, row: string, tail: string, origin = "0"): void {
+  const { layout, parts } = whole;
+  const isShared = isFirstWithinLast(whole);
   const written = [...parts];
   const here = origin === "0" ? tail : `${tail} - ${origin}`;
   for (const { part, item } of pointersOf(layout)) {
     const [first, second] = parts.slice(part);
+    if (part === 0 && isShared !== "false") continue;
     written[part] = c.code.define(here, "at");
     if (item && hasTail(item)) {
       const rows = c.code.define(tail, "rows");
@@ -66,6 +82,12 @@ export function writeRow(c: Context, { layout, parts }: Flat, row: string, tail:
     } else
       c.code.do(`${tail} = copy(${tail}, ${first}, ${item ? `${first} + ${second} * ${widthOf(item)}` : second});`);
     if (!item) written[part + 1] = c.code.define(here, "at");
+  }
+  if (isShared !== "false") {
+    const last = (pointersOf(layout).findLast(({ item }) => !item) as Pointer).part;
+    written[0] = c.code.define(`${isShared} ? ${written[last]} + (${parts[0]} - ${parts[last]}) : ${here}`, "at");
+    written[1] = c.code.define(`${written[0]} + (${parts[1]} - ${parts[0]})`, "at");
+    c.code.do(`if (!${isShared}) ${tail} = copy(${tail}, ${parts[0]}, ${parts[1]});`);
   }
   storeParts(c, layout, row, written);
 }

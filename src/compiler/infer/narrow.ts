@@ -44,6 +44,7 @@ export function narrow(c: Context, value: Value): Value {
     );
     return items;
   }
+  if (value.kind === "list") value.identity.isRead = true;
   if (value.kind !== "real") return value;
   const { code } = value;
   const seen = presentSeen(value);

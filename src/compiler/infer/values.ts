@@ -12,6 +12,7 @@ export interface Identity {
   readonly isCopy: boolean;
   /** Other records, or other parts of this one, may hold it too. */
   readonly isShared: boolean;
+  isRead?: boolean;
   wasCopied?: boolean;
   wasChanged?: boolean;
   wasChangedInLoop?: boolean;

@@ -8,6 +8,8 @@ export interface Kernels {
   /** Writes a view of each piece, and gives their count. */
   split(start: number, end: number, byte: number, out: number): number;
   splitAt(start: number, end: number, separator: number, separatorEnd: number, out: number): number;
+  /** The same for the pieces that are not empty. */
+  splitWords(start: number, end: number, byte: number, out: number): number;
   /** The same for each code point. */
   characters(start: number, end: number, out: number): number;
   /** Each gives an address, or -1. */
@@ -38,14 +40,14 @@ export interface Kernels {
   /** Gives the end of the digits of a safe integer. */
   printInteger(to: number, value: number): number;
 
-  /** Frees each slot of a table of that many bytes. */
-  clear(slots: number, size: number): void;
-  /** Gives the key's entry, or the complement of the slot that `claim` should be given next. */
+  /** Frees each slot of a table, which has 2 to the power of `bits`. */
+  clear(slots: number, bits: number): void;
+  /** Gives the key's cell, or the complement of the slot that `claim` should be given next. */
   lookUp(slots: number, bits: number, start: number, end: number): number;
-  /** `key` is a copy that stays. */
-  claim(slot: number, key: number, entry: number): void;
-  /** Each of up to 256 items is a view, then a word that gets its entry, or a negative number. */
-  lookUpAll(slots: number, bits: number, recent: number, items: number, stride: number, count: number): void;
+  /** Fills the cell in. A key that is longer than a cell must stay where it is. */
+  claim(slot: number, cell: number, start: number, end: number): void;
+  /** Each of up to 256 items is a view, then a word that gets its cell, or 0 if `lookUp` has to be asked. */
+  lookUpAll(slots: number, bits: number, items: number, stride: number, count: number): void;
   rehash(from: number, fromBits: number, to: number, bits: number): void;
 
   /** Makes an item of 16 bytes for each row, with the row's address at offset 8. Gives the end of the items. */
@@ -64,5 +66,5 @@ export interface Kernels {
   relocate(first: number, count: number, stride: number, distance: number, isText: number): void;
 }
 
-/** The size of the `recent` slots of `lookUpAll`, which must be zeros while the table is empty. */
-export const RECENT_BYTES = 16 << 14;
+export const SLOT_BYTES = 8;
+export const CELL_BYTES = 16;

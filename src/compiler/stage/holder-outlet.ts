@@ -104,6 +104,8 @@ export class HolderOutlet implements Outlet {
       if (this.#terminal.holder?.kind !== "shuffle" && !this.#terminal.keepsNothing && holdsShared(c, given))
         throw SHARED;
       if (!this.#terminal.keepsNothing) c.hints.learn("runs beside plain code", "");
+      const skips = this.#terminal.skips && c.links.bind(this.#terminal.skips, "sample");
+      if (skips) c.code.do(`if (${skips}.seen < ${skips}.total) { ${skips}.seen++; continue; }`);
       const write: PlainCode["write"] = (loop, current) => {
         loop.enter(this.#terminal.label);
         this.#terminal.emit(loop, current);

@@ -11,6 +11,7 @@ import { handOver } from "../infer/hand-over.js";
 import { AGAIN, Hints } from "../infer/hints.js";
 import { holdsShared } from "../infer/identity.js";
 import { materialise } from "../infer/materialise.js";
+import { truthOf } from "../infer/operators.js";
 import { settle } from "../infer/pass.js";
 import type { Type } from "../infer/types.js";
 import { sourceOf } from "../infer/user-code.js";
@@ -141,13 +142,37 @@ class LoopWriter {
       this.#attempt(i, record, () => {
         const own = handOver(c, record, `step ${i} input`, { seen: plan.seen[i] });
         c.site = `step ${i}`;
-        outflow = writerOf(step)?.({ c, call, repeat }, own, step);
+        outflow = writerOf(step)?.({ c, call, repeat, isDroppedNext: (next) => this.#drops(i + 1, next) }, own, step);
       });
       if (c.code.size > MOST_STATEMENTS) refuse("the stage's loop would be too long");
     } catch (thrown) {
       throw thrown instanceof Refusal ? this.#refuse(i, thrown) : thrown;
     }
     return outflow as Outflow;
+  }
+
+  /** Whether a step is a filter that comes to nothing but false for a constant. */
+  #drops(i: number, record: Value): boolean {
+    const { c, plan } = this;
+    const step = plan.spec.steps[i];
+    if (step?.kind !== "filter" || plan.refused.has(i)) return false;
+    const { site } = c;
+    let [truth, hasGuards] = ["", true];
+    const write = (): void => {
+      c.site = `step ${i} trial`;
+      truth = truthOf(c.call(constant(plan.task.callback(step.f)), VOID, [record]));
+    };
+    try {
+      c.code.into([], () =>
+        c.flow.survives(() => {
+          hasGuards = c.flow.attempt(write, () => {});
+        }),
+      );
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal)) throw thrown;
+    }
+    c.site = site;
+    return truth === "false" && !hasGuards;
   }
 
   #plain(i: number, record: Value): void {

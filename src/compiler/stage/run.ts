@@ -164,7 +164,6 @@ export class Run implements CompiledRun {
   #compile(input: Input): Loop | undefined {
     const { spec, task, demand } = this.#assignment;
     let loop: Loop | undefined;
-    const t0 = performance.now(); // DEBUG
     let overall: Refusal | undefined;
     try {
       if (!areBuiltinsIntact()) throw new Refusal("the job has replaced a built-in that the language itself calls");
@@ -178,16 +177,6 @@ export class Run implements CompiledRun {
         resume: this.#resume,
         blame: (error, label, index) => task.blame(error, label, [this.#input?.at(index)]),
       });
-      if (process.env.RDD_DEBUG)
-        console.error(
-          "COMPILE",
-          task.stageId,
-          this.#compiles,
-          (performance.now() - t0).toFixed(1),
-          loop.source.length,
-          JSON.stringify(this.#tally),
-          process.env.RDD_DEBUG === "2" ? loop.source : "",
-        ); // DEBUG
       if (demand === "lazy" && (loop.hasPlainSteps || loop.readsObjects))
         throw new Refusal("its records are pulled one by one by code that may change what the stage reads");
     } catch (thrown) {

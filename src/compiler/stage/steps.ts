@@ -21,6 +21,8 @@ export interface StepContext {
   readonly c: Context;
   /** Compiles the step's callback on a value. */
   call(value: Value): Value;
+  /** Whether the next step is sure to drop this record. */
+  isDroppedNext(record: Value): boolean;
   /** Writes a loop, each round of which has the scratch area to itself. */
   repeat(count: string, body: (index: string) => void): void;
 }
@@ -113,7 +115,16 @@ function withKey(c: Context, key: Value, values: Outflow): Outflow {
 const WRITERS: { [Kind in RecordStep["kind"]]?: Writer<Kind> } = {
   map: (at, record) => one(at.c, result(at, record)),
   filter: (at, record) => one(at.c, record, at.c.code.define(truthOf(result(at, record)), "isKept")),
-  flatMap: (at, record) => each(at, iterable(at.c, result(at, record))),
+  flatMap(at, record) {
+    const items = result(at, record);
+    if (items.kind === "list" && items.item.kind === "text") {
+      const { site, isRead, wasCopied, wasChanged } = items.identity;
+      if (!isRead && !wasCopied && !wasChanged && at.isDroppedNext(constant("")))
+        at.c.hints.learn("only words matter", site);
+    }
+    return each(at, iterable(at.c, items));
+  },
+
   keyBy: (at, record) => one(at.c, pair(at.c, result(at, record), record)),
 
   mapValues(at, record) {

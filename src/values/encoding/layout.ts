@@ -5,7 +5,8 @@
 export type Layout<More = never> =
   /** A double, a byte, the start and end of valid UTF-8, and nothing for the last two. */
   | { readonly kind: "number" | "boolean" | "text" | "null" | "undefined" }
-  | { readonly kind: "tuple"; readonly items: readonly Layout<More>[] }
+  /** Only the rows of a table, which never leave their task, have bytes of `padding` at their end. */
+  | { readonly kind: "tuple"; readonly items: readonly Layout<More>[]; readonly padding?: number }
   | {
       readonly kind: "object";
       readonly prototype: object;
@@ -28,7 +29,7 @@ export function widthOf(layout: Layout): number {
   if (!widths.has(layout))
     widths.set(
       layout,
-      layout.items.reduce((total, item) => total + widthOf(item), 0),
+      layout.items.reduce((total, item) => total + widthOf(item), layout.kind === "tuple" ? (layout.padding ?? 0) : 0),
     );
   return widths.get(layout) as number;
 }
@@ -65,7 +66,7 @@ export function signatureOf<More extends { kind: string }>(layout: Layout<More>)
   for (const [key, value] of Object.entries(layout)) {
     if (key === "items") signature += `[${value.map(signatureOf)}]`;
     else if (key === "item" || (key === "seen" && value)) signature += `<${signatureOf(value)}>`;
-    else if (key === "keys" || key === "absent") signature += JSON.stringify(value);
+    else if (key === "keys" || key === "absent" || key === "padding") signature += JSON.stringify(value);
     else if (typeof value === "object") signature += numberOf(value);
   }
   signatures.set(layout, signature);

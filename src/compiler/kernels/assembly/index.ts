@@ -1,6 +1,6 @@
 // The kernels, in AssemblyScript. `../kernels.ts` says what each does. Any may read up to 64 bytes past a text's end.
 export { parseDecimal, printInteger } from "./numbers";
-export { characters, findLast, findText, lines, split, splitAt } from "./scan";
+export { characters, findLast, findText, lines, split, splitAt, splitWords } from "./scan";
 export { gather, listRows, placeGroups, relocate, scatter, sortDigits, sortRows } from "./sort";
 export { claim, clear, lookUp, lookUpAll, rehash } from "./table";
 export {

@@ -59,6 +59,31 @@ export function split(start: u32, end: u32, byte: u32, out: u32): i32 {
   return (inline.always(putView(out, from, end)) - first) >> 3;
 }
 
+/** Each change between the byte and others starts a piece or ends it, so the changes are the views. */
+export function splitWords(start: u32, end: u32, byte: u32, out: u32): i32 {
+  const first = out;
+  const wanted = i8x16.splat(u8(byte));
+  let wasInside: u64 = 0;
+  for (let block = start; block <= end; block += 64) {
+    const inside = ~inline.always(matches64(block, wanted)) & inline.always(within(end - block));
+    let changes = inside ^ ((inside << 1) | wasInside);
+    const next = out + 4 * u32(popcnt(changes));
+    // Some too many are written, as a loop that stopped at the last would be guessed wrong for each line.
+    do {
+      for (let i: u32 = 0; i < 48; i += 8) {
+        store<u32>(out + i, block + u32(ctz(changes)));
+        changes &= changes - 1;
+        store<u32>(out + i, block + u32(ctz(changes)), 4);
+        changes &= changes - 1;
+      }
+      out += 48;
+    } while (changes);
+    out = next;
+    wasInside = inside >> 63;
+  }
+  return (out - first) >> 3;
+}
+
 /** Only the places where the first and the last byte both fit are compared. */
 export function findText(start: u32, end: u32, needle: u32, needleEnd: u32): i32 {
   const length = needleEnd - needle;
