@@ -30,6 +30,7 @@ function buildKernels() {
   const asc = join(root, "node_modules", "assemblyscript", "bin", "asc.js");
   const files = ["src/compiler/kernels/assembly/index.ts", "--outFile", "dist/kernels.wasm"];
   const memory = ["--runtime", "stub", "--importMemory", "--noExportMemory", "--zeroFilledMemory"];
+  // With `--debug` a profile has their names.
   execFileSync(
     process.execPath,
     [asc, ...files, ...memory, "-O3", "--debug", "--noAssert", "--enable", "simd"],

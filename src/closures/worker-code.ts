@@ -20,6 +20,9 @@ interface Generated {
   readonly edits: readonly Edit[];
 }
 
+/** What follows the name of a variable that is in a cell. The comment tells it from what the user wrote. */
+export const IN_CELL = "./*cell*/value";
+
 const generated: Generated[] = [];
 const known = new WeakMap<SourceFile, Map<string, Generated>>();
 
@@ -50,7 +53,7 @@ function generate(file: SourceFile, number: number, { plain, cells, unset }: Bin
     Array.from(new Map(uses), ([start, isShorthand]) => ({
       start,
       end: start + name.length,
-      text: `${isShorthand ? `${name}: ` : ""}${name}.value`,
+      text: `${isShorthand ? `${name}: ` : ""}${name}${IN_CELL}`,
     })),
   );
   const edits = sortEdits([...allEdits.slice(...unit.edits).filter(applies), ...cellEdits]);

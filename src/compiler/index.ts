@@ -1,4 +1,5 @@
 // The stage compiler. A task loads it once a loop has proved large.
+import { print } from "../printing.js";
 import { setting } from "../settings/settings.js";
 import type { CompiledRun } from "../task/loop/tiers.js";
 import type { Task } from "../task/task.js";
@@ -38,10 +39,13 @@ export function openRun(assignment: Assignment): CompiledRun | undefined {
   const holder = spec.terminal?.holder;
   const isBegun = holder && "table" in holder && holder.table.front;
   if (!memory || (memory.room < ROOM_FOR_A_LOOP && !isBegun)) return undefined;
-  const bench = new Workbench(memory);
+  const show = setting(task.stage.settings, "rdd.optimize.print")
+    ? (source: string) => print(process.stderr, `${source}\n`)
+    : undefined;
+  const bench = new Workbench(memory, show);
   const isForced = setting(task.stage.settings, "rdd.optimize") === "always";
   const outlet = spec.terminal
-    ? new HolderOutlet(assignment, spec.terminal, { task, bench: new Workbench(memory), isForced })
+    ? new HolderOutlet(assignment, spec.terminal, { task, bench: new Workbench(memory, show), isForced })
     : new ReaderOutlet(assignment, bench);
   return new Run(assignment, bench, outlet, isForced);
 }

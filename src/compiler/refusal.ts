@@ -1,11 +1,3 @@
-/** Where in a worker's copy of the user's code something is written. */
-export interface Place {
-  /** The text of the function that it is in. */
-  readonly source: string;
-  readonly start: number;
-  readonly end: number;
-}
-
 /** Thrown where the compiler meets what it cannot prove to be exact. That callback is then called as it was written. */
 export class Refusal {
   /** The innermost of the user's expressions that it passed. */

@@ -63,6 +63,7 @@ const DEFINITIONS = {
   "rdd.overwrite": flag(false),
   "rdd.output.sync": flag(true),
   "rdd.optimize": choice("true", "false", "always"),
+  "rdd.optimize.print": flag(false),
   "rdd.spill.records": count(Infinity),
   "rdd.limit.partitions": count(1_000_000),
   "rdd.limit.threads": count(256),

@@ -11,14 +11,27 @@ test.each([
   ["local[2]", []],
   ["local[5]", []],
   ["local[2]", ["--conf", "rdd.optimize=false"]],
+  ["local[2]", ["--conf", "rdd.optimize=always"]],
 ])("every case gives Spark's answer on %s %j", async (master, options) => {
   const { stdout } = await startNode([runner, "--master", master, "--", ...options]).ended;
   expect(stdout).toBe(`${caseCount} passed, 0 failed\n`);
 });
 
-test("so they do when every shuffle spills after a few records", async () => {
-  // This one's zero is not neutral, so its answer counts how often a key's combiner was started.
-  const only = "^(?!pairs/foldByKey-already-placed$)";
-  const { stdout } = await startNode([runner, "--only", only, "--", "--conf", "rdd.spill.records=2"]).ended;
-  expect(stdout).toBe(`${caseCount - 1} passed, 0 failed\n`);
-});
+test.each(["true", "always"])(
+  "so they do when every shuffle spills after a few records, with rdd.optimize=%s",
+  async (mode) => {
+    // This one's zero is not neutral, so its answer counts how often a key's combiner was started.
+    const only = "^(?!pairs/foldByKey-already-placed$)";
+    const { stdout } = await startNode([
+      runner,
+      "--only",
+      only,
+      "--",
+      "--conf",
+      "rdd.spill.records=2",
+      "--conf",
+      `rdd.optimize=${mode}`,
+    ]).ended;
+    expect(stdout).toBe(`${caseCount - 1} passed, 0 failed\n`);
+  },
+);

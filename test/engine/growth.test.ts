@@ -31,9 +31,9 @@ function fill([keyOf, zero, merge], records, share) {
   const workspace = new Workspace({ task: share }, Infinity, {}, () => "");
   const evicted = new Map();
   let n = 0;
-  const table = new PartialCombiner(workspace, 0, (_key, value) =>
-    evicted.set(n, (evicted.get(n) ?? 0) + measure(value, 1 << 30).bytes),
-  );
+  const table = new PartialCombiner(workspace, 0, (pairs) => {
+    for (const [, value] of pairs) evicted.set(n, (evicted.get(n) ?? 0) + measure(value, 1 << 30).bytes);
+  });
   for (const { meter } = table; n < records; n++) {
     const number = table.index.intern(keyOf(n));
     if (number === table.values.length) table.values[number] = table.admitFirst(keyOf(n), merge(zero(), n));

@@ -100,6 +100,7 @@ const contexts = [
   sharedContext("local[3]"),
   sharedContext("local[2]", { "rdd.spill.records": 3 }),
   sharedContext("local[2]", { "rdd.optimize": false }),
+  sharedContext("local[2]", { "rdd.optimize": "always" }),
 ];
 
 test("a chain gives the model's records, in the same partitions and order on any threads, spilling or not", async () => {

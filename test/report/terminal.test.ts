@@ -26,11 +26,23 @@ test("--explain prints each action's stages before it runs", async () => {
 task
 task
 task
+Callbacks of job 0
+  Stage 0
+    flatMap((line) => line.split(")"))             job.ts:3  compiled
+    map((word) => [word, 1])                       job.ts:3  compiled
+    reduceByKey((a, b) => a + b, 3)                job.ts:4  compiled
+  Stage 1
+    reduceByKey((a, b) => a + b, 3)                job.ts:4  compiled
+    foreachPartition(() => console.error("task"))  job.ts:5  as written
+      because it is called for its effects
 Plan of job 1: count at job.ts:6
   Stage 2: skipped, as the shuffle of reduceByKey is already written
   Stage 3: 3 partitions, after stage 2
     reduceByKey((a, b) => a + b, 3)  job.ts:4  hash(3)
     count()                          job.ts:6  action
+Callbacks of job 1
+  Stage 3
+    reduceByKey((a, b) => a + b, 3)  job.ts:4  compiled
 `);
 });
 

@@ -29,6 +29,8 @@ test("every conformance case gives Spark's answer", async () => {
   const folder = fileURLToPath(new URL("../conformance", import.meta.url));
   const count = loadTopics(join(folder, "cases"), "").flatMap(({ all }) => all).length;
   const args = [join(folder, "run.mjs"), "--master", ADDRESSES.spark, "--together", "--timeout", "400"];
+  // Each task starts on the plain path and goes on compiled, so this runs both.
+  args.push("--", "--conf", "rdd.optimize=always");
   const { stdout } = await startNode(args, { env: (await submitSettings("spark")).env, timeout: 420_000 }).ended;
   expect(stdout).toBe(`${count} passed, 0 failed\n`);
 }, 430_000);

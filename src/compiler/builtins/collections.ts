@@ -76,7 +76,7 @@ function distinctTexts(c: Context, texts: List): Value {
 
 /** A search through the items suits only a small set. It keeps neither -0 nor more than one NaN. */
 function contains(_: Intrinsics, items: unknown[], sought: unknown): boolean {
-  _.expect(items.length < 256);
+  _.expect(items.length < 48);
   if (typeof sought === "number") _.expect(sought <= Infinity);
   for (let i = 0, n = items.length; i < n; i++) if (_.itemAt(items, i) === sought) return true;
   return false;

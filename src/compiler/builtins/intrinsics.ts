@@ -1,6 +1,7 @@
 import { arrayIn, arrayOf, itemsOf, readItem, writeItem } from "../infer/arrays.js";
 import { type Builtin, booleanOf, type Context, choose, reserve } from "../infer/context.js";
 import { hasShape } from "../infer/flatten.js";
+import { freeze } from "../infer/identity.js";
 import { defineField, getMember, groupOf } from "../infer/members.js";
 import { narrow, numberIn, present, realOf, unfolded } from "../infer/narrow.js";
 import { toText, truthOf } from "../infer/operators.js";
@@ -26,8 +27,8 @@ export function iterable(c: Context, value: Value): Value {
   const known = narrow(c, value);
   if (known.kind === "set") return known.items;
   if (known.kind === "match")
-    return arrayOf(
-      c,
+    return c.tuple(
+      identityAt(c, c.site, { isCopy: true }),
       known.pattern.isCertain.map((_, i) => groupOf(c, known, i)),
     );
   if (known.kind === "iterator") {
@@ -130,6 +131,10 @@ const WRITERS: Record<keyof Intrinsics, Builtin> = {
   define: statement((c, object, key, value) => defineField(c, object as Fields, narrow(c, key), value)),
   copyFields: statement((c, object, source, ...leftOut) => copyFields(c, object as Fields, source, leftOut)),
   isArray: (c, _self, value) => isArray(c, value),
+  yielded(_c, _self, value) {
+    freeze(value);
+    return value;
+  },
   expect: statement((c, condition) => c.flow.guard(truthOf(condition))),
 };
 

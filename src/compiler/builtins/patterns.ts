@@ -90,12 +90,11 @@ export function joinViews(c: Context, base: string, count: string, separator: Te
 
 /** Writes the views of what is replaced at `top`, and gives their count. */
 function placesOf(c: Context, text: Text, sought: Value, isAll: boolean): string | undefined {
-  if (isTextual(sought)) {
-    const needle = needleIn(c, sought);
-    const at = c.code.define(`findText(${text.start}, ${text.end}, ${needle.start}, ${needle.end})`, "found");
+  if (sought.kind === "text") {
+    const at = c.code.define(`findText(${text.start}, ${text.end}, ${sought.start}, ${sought.end})`, "found");
     const place = reserve(c, "8");
     c.code.do(
-      `memory.setInt32(${place}, ${at}, true); memory.setInt32(${place} + 4, ${at} + ${sizeOf(needle)}, true);`,
+      `memory.setInt32(${place}, ${at}, true); memory.setInt32(${place} + 4, ${at} + ${sizeOf(sought)}, true);`,
     );
     return c.code.define(`${at} < 0 ? 0 : 1`, "count");
   }
@@ -121,9 +120,10 @@ function replace(
     const { base, count } = splitText(c, text, known) as List;
     return joinViews(c, base, count, replacement);
   }
+  const bytes = isTextual(known) ? needleIn(c, known) : known;
   // With the text's own start before them and its end behind, the views of the places are those of the gaps.
   const gaps = reserve(c, "4");
-  const count = placesOf(c, text, known, isAll);
+  const count = placesOf(c, text, bytes, isAll);
   if (!count) return undefined;
   const result = view(c, `${text.start} + 0`, `${text.end} + 0`);
   c.flow.branch(`${count} > 0`, () => {
@@ -164,7 +164,7 @@ export const PATTERN_METHODS: Entries = [
       const [isFound, groups] = search(c, pattern, text);
       return numberOf(
         c,
-        `${isFound} ? ${lengthOf({ ...text, end: `memory.getInt32(${groups}, true)` })} : -1`,
+        `${isFound} ? ${lengthOf(c, { ...text, end: `memory.getInt32(${groups}, true)` })} : -1`,
         "index",
       );
     },

@@ -10,9 +10,10 @@ import { onArray, slice } from "./arrays.js";
 import { type Entries, methods } from "./table.js";
 
 /** What V8 does with a short array, step for step, so that even a comparator which contradicts itself gives the same. */
-function insertionSort<T>(_: Intrinsics, items: T[], compare: (a: T, b: T) => number): void {
-  const n = items.length;
+function insertionSort<T>(_: Intrinsics, array: T[], compare: (a: T, b: T) => number): void {
+  const n = array.length;
   _.expect(n < 64);
+  const items = _.range(array, 0, n);
   if (n < 2) return;
   const isFalling = compare(_.itemAt(items, 1), _.itemAt(items, 0)) < 0;
   let run = 2;
@@ -30,6 +31,7 @@ function insertionSort<T>(_: Intrinsics, items: T[], compare: (a: T, b: T) => nu
     for (let i = run; i > left; i--) items[i] = _.itemAt(items, i - 1);
     items[left] = pivot;
   }
+  for (let i = 0; i < n; i++) array[i] = _.itemAt(items, i);
 }
 
 interface Key {
@@ -56,7 +58,8 @@ function keyOf(c: Context, { item }: List, compare: Value): Key | undefined {
       if (ascends || difference === `${b[i]} - ${a[i]}`) key = { offset, isText: false, ascends };
     }
   };
-  c.code.into(trial, () => c.flow.survives(write));
+  // As a loop, so that nothing which it does is taken for done.
+  c.code.into(trial, () => c.flow.loop("", write));
   return isInert(trial) ? key : undefined;
 }
 

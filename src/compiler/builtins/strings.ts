@@ -16,7 +16,15 @@ import {
   unitAt,
   view,
 } from "../infer/text.js";
-import { isNumberConstant, isStringConstant, isTextual, isVoid, type Text, type Value } from "../infer/values.js";
+import {
+  isNumberConstant,
+  isStringConstant,
+  isTextual,
+  isVoid,
+  type List,
+  type Text,
+  type Value,
+} from "../infer/values.js";
 import { viewsFrom } from "./intrinsics.js";
 import { type Entries, methods } from "./table.js";
 
@@ -26,7 +34,7 @@ type Method = (c: Context, text: Text, ...args: Value[]) => Value | undefined;
 function fromEitherEnd(c: Context, text: Text, index: Value): number | string {
   const at = integerIn(c, index);
   if (typeof at === "number" && at >= 0) return at;
-  const counted = c.code.define(`${at} < 0 ? ${lengthOf(text)} + ${at} : ${at}`);
+  const counted = c.code.define(`${at} < 0 ? ${lengthOf(c, text)} + ${at} : ${at}`);
   return c.code.define(`${counted} < 0 ? 0 : ${counted}`);
 }
 
@@ -62,8 +70,8 @@ function find(c: Context, text: Text, needle: Text, from: Value | undefined): st
   return c.code.define(`findText(${start}, ${text.end}, ${needle.start}, ${needle.end})`, "found");
 }
 
-const indexAt = (c: Context, text: Text, address: string): Value =>
-  numberOf(c, `${address} < 0 ? -1 : ${lengthOf({ ...text, end: address })}`, "index");
+const indexAt = (c: Context, text: Text, address: string, first: number | string = 0): Value =>
+  numberOf(c, `${address} < 0 ? -1 : ${first} + ${lengthOf(c, { ...text, end: address })}`, "index");
 
 function affix(isAtEnd: boolean): Method {
   return (c, text, sought, position) => {
@@ -103,15 +111,19 @@ export function splitText(c: Context, text: Text, separator: Value): Value {
   const most = `${sizeOf(text)} + 1`;
   if (isStringConstant(separator) && separator.value === "") {
     const characters = viewsFrom(c, most, `characters(${start}, ${end}, top)`);
-    if (characters.kind === "list") c.flow.guard(`${characters.count} === ${lengthOf(text)}`);
+    if (characters.kind === "list") c.flow.guard(`${characters.count} === ${lengthOf(c, text)}`);
     return characters;
   }
-  if (isStringConstant(separator) && Buffer.byteLength(separator.value) === 1)
-    return viewsFrom(
+  if (isStringConstant(separator) && Buffer.byteLength(separator.value) === 1) {
+    const isWords = c.hints.has("only words matter", c.site) && !c.hints.has("empty pieces matter", c.site);
+    const pieces = viewsFrom(
       c,
       most,
-      `${c.hints.has("only words matter", c.site) ? "splitWords" : "split"}(${start}, ${end}, ${separator.value.charCodeAt(0)}, top)`,
+      `${isWords ? "splitWords" : "split"}(${start}, ${end}, ${separator.value.charCodeAt(0)}, top)`,
     );
+    if (isWords) c.wordLists.push(pieces as List);
+    return pieces;
+  }
   const needle = needleIn(c, separator);
   c.flow.guard(`${sizeOf(needle)} > 0`);
   return viewsFrom(c, most, `splitAt(${start}, ${end}, ${needle.start}, ${needle.end}, top)`);
@@ -143,7 +155,9 @@ const METHODS: Record<string, Method> = {
 
   substr(c, text, from, length) {
     const rest = { ...text, start: isVoid(from) ? text.start : addressOf(c, text, fromEitherEnd(c, text, from)) };
-    return isVoid(length) ? rest : view(c, rest.start, addressOf(c, rest, fromStart(c, length)));
+    return isVoid(length)
+      ? view(c, rest.start, rest.end)
+      : view(c, rest.start, addressOf(c, rest, fromStart(c, length)));
   },
 
   charAt(c, text, index) {
@@ -154,7 +168,7 @@ const METHODS: Record<string, Method> = {
   at(c, text, index) {
     if (isVoid(index)) return undefined;
     const at = integerIn(c, index);
-    return getMember(c, text, numberOf(c, `${at} < 0 ? ${lengthOf(text)} + ${at} : ${at}`));
+    return getMember(c, text, numberOf(c, `${at} < 0 ? ${lengthOf(c, text)} + ${at} : ${at}`));
   },
 
   charCodeAt(c, text, index) {
@@ -163,7 +177,10 @@ const METHODS: Record<string, Method> = {
     c.flow.branch(
       "isAscii",
       () => c.code.set(code, `${at} >= 0 && ${at} < ${sizeOf(text)} ? bytes[${text.start} + ${at}] : NaN`),
-      () => c.code.set(code, `${stringIn(c, text)}.charCodeAt(${at})`),
+      () => {
+        const address = addressOf(c, text, fromStart(c, index));
+        c.code.set(code, `${at} >= 0 && ${address} < ${text.end} ? unitAt(${address}) : NaN`);
+      },
     );
     return { kind: "number", code };
   },
@@ -177,7 +194,14 @@ const METHODS: Record<string, Method> = {
     return view(c, first, `${isLetter(`${end} - 1`)} ? ${end} : trimEnd(${first}, ${end})`);
   },
 
-  indexOf: searching((c, text, needle, from) => indexAt(c, text, find(c, text, needle, from))),
+  indexOf: searching((c, text, needle, from) => {
+    if (isVoid(from)) return indexAt(c, text, find(c, text, needle, from));
+    // Counting from where the search starts keeps a loop over the matches linear. An empty needle is found past the end.
+    c.flow.guard(`${sizeOf(needle)} > 0`);
+    const first = fromStart(c, from);
+    const rest = view(c, addressOf(c, text, first), text.end);
+    return indexAt(c, rest, find(c, rest, needle, undefined), first);
+  }),
   includes: searching((c, text, needle, from) => booleanOf(c, `${find(c, text, needle, from)} >= 0`)),
   lastIndexOf: searching((c, text, { start, end }, from) =>
     isVoid(from)

@@ -16,7 +16,7 @@ export class Code {
   readonly #definitions = new Map<string, string>();
 
   name(hint: string): string {
-    return `${hint.replace(/\W/g, "").slice(0, 20)}_${this.#names++}`;
+    return `${hint.replace(/\W/g, "").replace(/^\d+/, "").slice(0, 20)}_${this.#names++}`;
   }
 
   /** A new variable. `value` must have no effect, as it is dropped if nothing reads the variable. */
@@ -50,7 +50,7 @@ export class Code {
 
   /** `text` must be our own. */
   comment(text: string): void {
-    this.add({ kind: "do", text: `// ${text.replace(/[^\w ]/g, "")}` });
+    this.add({ kind: "do", text: `// ${text.replace(/[^\w ,]/g, "")}` });
   }
 
   add(statement: Statement): void {
@@ -89,5 +89,7 @@ export function both(...conditions: string[]): string {
 
 export function not(condition: string): string {
   if (condition === "true" || condition === "false") return String(condition === "false");
+  const [, left, operator, right] = /^\(?([\w -]+) ([=!])== (\w+)\)?$/.exec(condition) ?? [];
+  if (operator) return `${left} ${operator === "=" ? "!" : "="}== ${right}`;
   return /^\w+$/.test(condition) ? `!${condition}` : `!(${condition})`;
 }

@@ -36,7 +36,7 @@ export class Links {
    * Makes a function of a body. The memory and the kernels are constants of a closure that is made once, which lets V8
    * write their addresses into the machine code.
    */
-  link<F extends (...args: never[]) => unknown>(head: string, body: string): F & { readonly source: string } {
+  link<F extends (...args: never[]) => unknown>(head: string, body: string): F {
     const { heap } = this.bench;
     const reads = [...this.#names.values()].map((name, i) => (body.includes(name) ? `${name} = bound[${i}]` : ""));
     const declared = reads.some(Boolean) ? `  const ${reads.filter(Boolean).join(", ")};\n` : "";
@@ -45,12 +45,13 @@ export class Links {
     linked.set(heap, known);
     if (known.size >= MOST_KEPT) known.clear();
     if (!known.has(source)) {
+      this.bench.show?.(source);
       const constants = `const { view: memory, bytes } = heap, { ${Object.keys(heap.kernels)} } = heap.kernels;`;
       known.set(
         source,
         new Function("heap", `"use strict"; ${constants} return ${source}\n//# sourceURL=rdd-loop`)(heap),
       );
     }
-    return Object.assign((known.get(source) as F).bind(undefined, this.#values as never) as F, { source });
+    return (known.get(source) as F).bind(undefined, this.#values as never) as F;
   }
 }

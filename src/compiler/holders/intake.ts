@@ -110,6 +110,6 @@ export function compileFunction<Args extends unknown[]>(
     });
     return [pass, canFail] as const;
   });
-  const body = `${preamble(c)}\n${print(c.code.statements)}\n  return true;`;
+  const body = `${preamble(c)}\n${print(c.code.statements, "  ")}\n  return true;`;
   return [c.links.link(`function (${parameters})`, body) as unknown as (...args: Args) => boolean, hasGuards];
 }

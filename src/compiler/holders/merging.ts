@@ -17,7 +17,9 @@ import type { Workbench } from "../kernels/workbench.js";
 import { refuse } from "../refusal.js";
 import { asSeen, flat, requireLayout } from "./intake.js";
 import { Pages } from "./pages.js";
-import { updateRow } from "./write-rows.js";
+import { tailSize, updateRow } from "./write-rows.js";
+
+const LONGEST_COUNTED = 512;
 
 export class Merging {
   /** Whether the function changes its first argument. It is known once a merge has been written. */
@@ -60,12 +62,17 @@ export class Merging {
   ): void {
     // Adding -0 changes nothing, but keeps V8 from guessing that a count is a small integer, and converting it twice.
     const before = loadParts(c, layout, address, " + -0");
-    const { concatenations } = c;
+    const hasText = holds(layout, ({ kind }) => kind === "text");
+    // It may have come from another chunk.
+    if (hasText) c.code.set("isAscii", "false");
+    const { concatenations, countings } = c;
     const result = this.apply(c, assemble(c, layout, before, "total"), value);
     look?.(result);
     // Each would be kept, and take the square of the memory.
-    if (c.concatenations > concatenations && holds(layout, ({ kind }) => kind === "text"))
-      refuse("it combines into a string that may grow");
+    if (c.concatenations > concatenations && hasText) refuse("it combines into a string that may grow");
+    // To count a long one's units for each record takes longer than all else.
+    if (c.countings > countings && hasText)
+      c.flow.guard(`${tailSize(c, { layout, parts: before })} <= ${LONGEST_COUNTED}`);
     updateRow(c, flat(c, result, layout), before, address, tails);
   }
 }

@@ -98,7 +98,7 @@ export class ShuffleFront implements Intake {
       return code.define(`${remainder} + ((${remainder} >> 31) & ${placement.count})`, "partition");
     }
     if (placement.kind !== "range" || placement.byFirstField || !this.#bounds) {
-      c.hints.learn("runs beside plain code", "");
+      c.hints.learn("runs beside plain code");
       return code.perform(`${links.bind(writer.place, "place")}(${materialise(c, key)})`, "partition");
     }
     const { address, count } = this.#bounds;

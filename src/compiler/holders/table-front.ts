@@ -74,6 +74,7 @@ export abstract class TableFront implements Front, Intake {
     }
     table.empty();
     table.front = this;
+    this.#startPeriod();
     return this;
   }
 
@@ -81,7 +82,11 @@ export abstract class TableFront implements Front, Intake {
     const { records, moreBytes } = this;
     const bytes = this.#pages.reduce((total, pages) => total + pages.bytes, moreBytes);
     if (!this.table.lease.holds(bytes, records) || this.heap.room < moreBytes + LEAST_ROOM) this.table.spill();
-    this.credit = Math.min(CHECKED_EVERY, this.shop.task.workspace.spillRecords - this.records);
+    this.#startPeriod();
+  }
+
+  #startPeriod(): void {
+    this.credit = Math.min(CHECKED_EVERY, this.shop.task.workspace.spillRecords);
   }
 
   *take(isSorted: boolean): Iterable<Chunk> {

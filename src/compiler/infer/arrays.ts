@@ -3,7 +3,7 @@ import { refuse } from "../refusal.js";
 import { type Context, numberOf, requireSame } from "./context.js";
 import { flatten, rowsOf } from "./flatten.js";
 import { AGAIN } from "./hints.js";
-import { hasRepeats, holdsRealObject, holdsShared, identitiesIn, noteChange } from "./identity.js";
+import { addedCell, hasRepeats, holdsRealObject, holdsShared, identitiesIn, noteChange } from "./identity.js";
 import { itemOf } from "./materialise.js";
 import { describe, narrow, numberIn, realOf, typeOf, unfolded } from "./narrow.js";
 import { LONGEST_TUPLE } from "./observe.js";
@@ -192,7 +192,7 @@ export function writeItem(c: Context, target: Value, index: Value | undefined, i
     if (array.cells[at]) c.write(array.cells[at], item);
     else if (at !== array.cells.length) c.flow.bail();
     else if (!c.flow.isStatic(identity.born) || at >= 2 * LONGEST_TUPLE) becomeList(c, array, item);
-    else array.cells.push(c.cell(`${identity.site}.${at}`, item));
+    else array.cells.push(addedCell(c, identity, at, item));
     return;
   }
   const type = storable(joinAll([array.item, typeOf(c, item)]));

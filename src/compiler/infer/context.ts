@@ -4,7 +4,7 @@ import type { Links } from "../emit/links.js";
 import type { Flow } from "./flow.js";
 import type { Hints } from "./hints.js";
 import type { Type } from "./types.js";
-import type { Cell, Identity, List, Value } from "./values.js";
+import type { Cell, Identity, List, Round, Value } from "./values.js";
 
 /**
  * One pass over a loop. Its code may use `memory` (a `DataView` of the heap), `bytes`, each kernel by its name, `top`
@@ -24,8 +24,13 @@ export interface Context {
    * clear `isFresh` if they find one that is not as it was.
    */
   hoisted: string[] | undefined;
-  /** How many times it joins strings. */
+  /** How many times it joins strings, and counts their units. */
   concatenations: number;
+  countings: number;
+  /** The innermost round of the user's loops that is being written. */
+  round: Round | undefined;
+  /** The results of `split` that lack their empty pieces, until a step has checked that none is missed. */
+  readonly wordLists: List[];
   /** Without a value, it is for the result of a block or a choice. */
   cell(site: string, value?: Value): Cell;
   read(cell: Cell): Value;
@@ -93,7 +98,7 @@ export function hoist(c: Context, expression: string, isAsExpected: (name: strin
   const name = known?.split(" ")[1] ?? c.code.name("fixed");
   if (!known) c.hoisted.push(`var ${name} = ${expression}; if (!(${isAsExpected(name)})) isFresh = false;`);
   c.readsObjects = true;
-  c.hints.learn("hoists", "");
+  c.hints.learn("hoists");
   c.flow.guardOnce("isFresh");
   return name;
 }

@@ -1,10 +1,12 @@
 // Walks the intermediate form with what is known, and writes code for the rest.
+
 import { not } from "../emit/code.js";
 import type { Argument, Label, Lambda, Node, Variable } from "../lower/ir.js";
 import { Refusal, refuse } from "../refusal.js";
 import { arrayOf } from "./arrays.js";
 import { type Context, choose } from "./context.js";
 import { AGAIN } from "./hints.js";
+import { freeze } from "./identity.js";
 import { getMember, putMember } from "./members.js";
 import { LONGEST_TUPLE } from "./observe.js";
 import { binary, truthOf, unary } from "./operators.js";
@@ -54,27 +56,41 @@ function free(c: Context, name: string, { unit }: Activation): Value {
   return { kind: "number", code: c.links.bind(value, "captured") };
 }
 
+function inRound<T>(c: Context, loopSite: string | undefined, write: () => T): T {
+  const outer = c.round;
+  const round = { isOver: false, outermostLoop: outer?.outermostLoop ?? loopSite };
+  c.round = round;
+  try {
+    return write();
+  } finally {
+    round.isOver = true;
+    c.round = outer;
+  }
+}
+
 function loop(c: Caller, { test, body }: Node & { op: "loop" }, at: Activation, site: string): Value {
   if (c.hints.has("loop", site) || test.op === "literal") {
     const end = {};
+    if (c.hints.has("counts units", site)) c.code.do("forgetTexts();");
     c.flow.block(end, () => {
-      c.flow.loop("for (;;)", () => {
+      const round = (): void => {
         c.flow.branch(not(truthOf(evaluate(c, test, at))), () => c.flow.exit(end));
         evaluate(c, body, at);
-      });
+      };
+      c.flow.loop("for (;;)", () => inRound(c, site, round));
       c.flow.end();
     });
     return VOID;
   }
   const { size } = c.code;
   for (let round = 0; ; round++) {
-    const condition = truthOf(evaluate(c, test, at));
+    const condition = inRound(c, undefined, () => truthOf(evaluate(c, test, at)));
     if (condition === "false") return VOID;
     if (condition !== "true" || round === LONGEST_TUPLE || c.code.size - size > LONGEST_WRITTEN_OUT) {
       c.hints.learn("loop", site);
       throw AGAIN;
     }
-    evaluate(c, body, at);
+    inRound(c, undefined, () => evaluate(c, body, at));
   }
 }
 
@@ -132,7 +148,7 @@ function operate(c: Caller, node: Node, at: Activation): Value {
     case "object":
       return { kind: "object", prototype: Object.prototype, cells: new Map(), identity: identityAt(c, site) };
     case "function":
-      return { kind: "closure", lambda: node.lambda, scope: at };
+      return { kind: "closure", lambda: node.lambda, scope: at, round: c.round };
     case "sequence":
       return node.nodes.map(value).at(-1) ?? VOID;
     case "choose":
@@ -181,6 +197,18 @@ function evaluate(c: Caller, node: Node, at: Activation): Value {
   }
 }
 
+/** It is run to its end at once, which is the same only if nothing that it reads can change, and it changes nothing. */
+function runGenerator(c: Context, given: readonly Value[], run: () => Value): Value {
+  const { site, readsObjects } = c;
+  for (const value of given) freeze(value);
+  c.readsObjects = false;
+  const items = run();
+  if (c.readsObjects && c.hints.has("runs beside plain code"))
+    refuse("it is a generator that reads what a later step may change");
+  c.readsObjects ||= readsObjects;
+  return { kind: "iterator", items, identity: identityAt(c, site) };
+}
+
 /** Writes one call of a function. */
 export function invoke(
   c: Caller,
@@ -195,8 +223,9 @@ export function invoke(
   if (lambda.rest)
     at.cells.set(lambda.rest, { site, born: c.flow.now, value: arrayOf(c, args.slice(lambda.parameters.length)) });
   try {
-    const result = evaluate(c, lambda.body, at);
-    return lambda.isGenerator ? { kind: "iterator", items: result, identity: identityAt(c, site) } : result;
+    return lambda.isGenerator
+      ? runGenerator(c, [origin.self ?? VOID, ...args], () => evaluate(c, lambda.body, at))
+      : evaluate(c, lambda.body, at);
   } finally {
     c.site = site;
   }

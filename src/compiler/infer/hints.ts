@@ -3,6 +3,23 @@ import { isSameType, join, type Type } from "./types.js";
 /** Thrown to write the loop again, when what has been written of it rests on a guess that failed. */
 export const AGAIN: unique symbol = Symbol("again");
 
+/** What is either so or not, of a site or of the whole loop. */
+export type Fact =
+  /** A loop cannot be written out. */
+  | "loop"
+  /** A loop asks for lengths or indexes of texts. */
+  | "counts units"
+  /** What a cell holds is a copy, or may be held by other records; the latter for a list's items. */
+  | "copy"
+  | "shared"
+  | "holds shared"
+  /** A split's empty pieces are sure to be dropped; the latter takes that back. */
+  | "only words matter"
+  | "empty pieces matter"
+  | "runs beside plain code"
+  | "hoists"
+  | "gives real records";
+
 /**
  * What earlier passes over a loop have learnt, by site: a place in the code, with the calls that led there. A pass
  * starts from the guess that every value is known and every loop can be written out. Hints only widen, so passes end.
@@ -14,7 +31,6 @@ export class Hints {
   readonly cells = new Map<string, Type>();
   /** The items' types of the arrays that need memory. */
   readonly lists = new Map<string, Type>();
-  /** Facts that are either so or not, such as that a loop must stay one. */
   readonly #facts = new Set<string>();
 
   /** Makes sure that the site's type holds `type`. Gives whether it did already. */
@@ -27,11 +43,11 @@ export class Hints {
     return false;
   }
 
-  has(fact: string, site: string): boolean {
+  has(fact: Fact, site = ""): boolean {
     return this.#facts.has(`${fact} ${site}`);
   }
 
-  learn(fact: string, site: string): void {
+  learn(fact: Fact, site = ""): void {
     if (this.has(fact, site)) return;
     this.#facts.add(`${fact} ${site}`);
     this.isStale = true;

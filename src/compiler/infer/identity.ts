@@ -4,7 +4,7 @@ import { refuse } from "../refusal.js";
 import type { Context } from "./context.js";
 import { hasIdentity } from "./parts.js";
 import { holds } from "./types.js";
-import { cellsOf, type Identity, isPrimitive, partsOf, type Value } from "./values.js";
+import { type Cell, cellsOf, type Identity, isPrimitive, partsOf, type Value } from "./values.js";
 
 const TWO_PLACES = "it changes an array or an object that is held in two places";
 
@@ -14,8 +14,22 @@ export function identitiesIn(value: Value): Identity[] {
 
 export function noteChange(c: Context, identity: Identity): void {
   if (identity.isCopy || identity.isShared || identity.wasCopied) refuse(TWO_PLACES);
+  if (identity.isFrozen) refuse("it changes an array or an object that a generator shares with its reader");
   identity.wasChanged = true;
   identity.wasChangedInLoop ||= c.flow.isInLoop(identity.born);
+}
+
+export function freeze(value: Value): void {
+  if ([...partsOf(value)].some(({ kind }) => kind === "closure")) refuse("it shares a function with a generator");
+  for (const identity of identitiesIn(value)) {
+    if (identity.wasChangedInLoop) refuse("it changes an array or an object that a generator shares with its reader");
+    identity.isFrozen = true;
+  }
+}
+
+/** A new item or field. It outlives the block that adds it, as its holder does. */
+export function addedCell(c: Context, { site, born }: Identity, key: string | number, value: Value): Cell {
+  return Object.assign(c.cell(`${site}.${key}`, value), { born });
 }
 
 export function noteCopy(c: Context, identity: Identity): void {

@@ -5,7 +5,7 @@ import { refuse } from "../refusal.js";
 import type { Context } from "./context.js";
 import { describe, narrow } from "./narrow.js";
 import { load, rowWidth } from "./parts.js";
-import { lengthOf, stringIn } from "./text.js";
+import { stringIn } from "./text.js";
 import { BARE, type Matcher } from "./types.js";
 import type { List, Value } from "./values.js";
 
@@ -70,7 +70,7 @@ function make(c: Context, value: Value, made: Map<Value, string>): string {
       return result;
     }
     case "match": {
-      const index = lengthOf({ ...value.input, end: `memory.getInt32(${value.groups}, true)` });
+      const index = `units(${value.input.start}, memory.getInt32(${value.groups}, true))`;
       const args = [links.bind(value.pattern, "pattern"), stringIn(c, value.input), index];
       return code.define(`${links.bind(execAt, "execAt")}(${args.join(", ")})`, "match");
     }

@@ -6,7 +6,7 @@ import { both, plus } from "../emit/code.js";
 import { refuse } from "../refusal.js";
 import { asArray, countOf, readItem, writeItem } from "./arrays.js";
 import { type Context, hoist, numberOf, requireSame } from "./context.js";
-import { noteChange } from "./identity.js";
+import { addedCell, noteChange } from "./identity.js";
 import { materialise } from "./materialise.js";
 import { describe, integerIn, narrow, numberIn, prototypeOf, realOf, unfolded } from "./narrow.js";
 import { identityAt } from "./parts.js";
@@ -39,7 +39,7 @@ function find(start: object | null, key: string): [holder: object, descriptor: P
 /** Takes a property that hardly ever changes, such as a method, as known. */
 function assume(c: Context, holder: object, key: string, value: unknown): void {
   c.links.assume(holder, key, value);
-  if (c.hints.has("runs beside plain code", "") && typeof value === "function" && !Object.isFrozen(holder))
+  if (c.hints.has("runs beside plain code") && typeof value === "function" && !Object.isFrozen(holder))
     c.flow.guardOnce(`${c.links.bind(holder, "holder")}[${JSON.stringify(key)}] === ${c.links.bind(value, "method")}`);
 }
 
@@ -123,7 +123,7 @@ function memberOfMatch(c: Context, match: Match, key: string): Value {
   const { pattern, input } = match;
   if (isIndex(key)) return groupOf(c, match, Number(key));
   if (key === "length" || key === "input") return key === "input" ? input : constant(pattern.groups + 1);
-  if (key === "index") return numberOf(c, lengthOf({ ...input, end: `memory.getInt32(${match.groups}, true)` }));
+  if (key === "index") return numberOf(c, lengthOf(c, { ...input, end: `memory.getInt32(${match.groups}, true)` }));
   if (key !== "groups") return inherited(c, Array.prototype, key, match);
   if (pattern.names.size === 0) return VOID;
   const cells = [...pattern.names].map(
@@ -148,6 +148,11 @@ const nameOf = (key: Value): string | undefined =>
   isStringConstant(key) || isNumberConstant(key) ? String(key.value) : undefined;
 
 export function getMember(c: Context, holder: Value, given: Value): Value {
+  if (holder.kind === "unfilled" && nameOf(given) === "fill") return inherited(c, Array.prototype, "fill", holder);
+  if (holder.kind === "unfilled" && nameOf(given) === "length") {
+    c.flow.guard(`${numberIn(c, countOf(c, holder.items))} <= ${numberIn(c, holder.length)}`);
+    return holder.length;
+  }
   const object = narrow(c, holder);
   const named = narrow(c, given);
   const name = nameOf(named);
@@ -158,7 +163,7 @@ export function getMember(c: Context, holder: Value, given: Value): Value {
       return constant(Reflect.get(Object(object.value), name));
     if (isNumeric(key)) return characterOf(c, object, key);
     if (name === "length")
-      return numberOf(c, object.kind === "text" ? lengthOf(object) : `${stringIn(c, object)}.length`, "length");
+      return numberOf(c, object.kind === "text" ? lengthOf(c, object) : `${stringIn(c, object)}.length`, "length");
   }
   const array = (isNumeric(key) || name === "length") && asArray(c, object);
   if (array && name === "length") return countOf(c, array);
@@ -199,7 +204,7 @@ export function defineField(c: Context, object: Fields, key: Value, value: Value
   const cell = object.cells.get(name);
   if (cell) c.write(cell, value);
   else if (!c.flow.isStatic(object.identity.born)) refuse("it adds a property to some records only");
-  else object.cells.set(name, c.cell(`${object.identity.site}.${name}`, value));
+  else object.cells.set(name, addedCell(c, object.identity, name, value));
 }
 
 export function putMember(c: Context, holder: Value, given: Value, value: Value): void {
@@ -214,7 +219,7 @@ export function putMember(c: Context, holder: Value, given: Value, value: Value)
     writeItem(c, object, isNumeric(key) ? key : refuse("it sets a named property of an array"), value);
     return;
   }
-  if (object.kind !== "object") refuse("it changes an object that other code can see");
+  if (object.kind !== "object") refuse("it changes something that other code can see");
   const name = nameOf(key);
   const [, descriptor] = (name !== undefined && !object.cells.has(name) && find(object.prototype, name)) || [];
   if (descriptor && !descriptor.writable) refuse("it assigns through a setter");

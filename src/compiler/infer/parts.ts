@@ -4,26 +4,27 @@ import type { Context } from "./context.js";
 import { holds, type Type } from "./types.js";
 import { constant, type Identity, type Value } from "./values.js";
 
-type Part = "double" | "word" | "flag" | "real";
+/** Each is also the name of a variable that holds it. */
+type Part = "n" | "is" | "start" | "end" | "base" | "count" | "groups" | "real";
 
 const PARTS: Partial<Record<Type["kind"], Part[]>> = {
-  number: ["double"],
-  boolean: ["flag"],
-  text: ["word", "word"],
-  list: ["word", "word"],
-  match: ["word", "word", "word"],
+  number: ["n"],
+  boolean: ["is"],
+  text: ["start", "end"],
+  list: ["base", "count"],
+  match: ["start", "end", "groups"],
   string: ["real"],
   real: ["real"],
 };
-const WIDTHS = { double: 8, word: 4, flag: 1, real: NaN };
-const ZEROS = { double: "0", word: "0", flag: "false", real: '""' };
+const WIDTHS = { n: 8, is: 1, start: 4, end: 4, base: 4, count: 4, groups: 4, real: NaN };
+const zeroOf = (part: Part): string => (part === "is" ? "false" : part === "real" ? '""' : "0");
 
 function partKinds(type: Type): Part[] {
-  if (type.kind === "optional") return ["flag", ...partKinds(type.item)];
+  if (type.kind === "optional") return ["is", ...partKinds(type.item)];
   return "items" in type ? type.items.flatMap(partKinds) : (PARTS[type.kind] ?? []);
 }
 
-export const zerosOf = (type: Type): string[] => partKinds(type).map((part) => ZEROS[part]);
+export const zerosOf = (type: Type): string[] => partKinds(type).map(zeroOf);
 export const rowWidth = (type: Type): number => partKinds(type).reduce((total, part) => total + WIDTHS[part], 0);
 
 export function partOffsets(type: Type): number[] {
@@ -41,8 +42,8 @@ function eachPart<T>(type: Type, row: string, use: (part: Part, address: string,
 
 export function loadParts(c: Context, type: Type, row: string, afterDouble = ""): string[] {
   return eachPart(type, row, (part, address) => {
-    if (part === "flag") return c.code.define(`bytes[${address}] !== 0`, "is");
-    if (part === "word") return c.code.define(`memory.getInt32(${address}, true)`, "at");
+    if (part === "is") return c.code.define(`bytes[${address}] !== 0`, "is");
+    if (part !== "n") return c.code.define(`memory.getInt32(${address}, true)`, part);
     return c.code.define(`memory.getFloat64(${address}, true)${afterDouble}`, "n");
   });
 }
@@ -57,8 +58,8 @@ export function storeParts(
 ): void {
   eachPart(type, row, (part, address, i) => {
     if (parts[i] === before?.[i]) return;
-    if (part === "flag") c.code.do(`bytes[${address}] = ${parts[i]} ? 1 : 0;`);
-    else c.code.do(`memory.set${part === "word" ? "Int32" : "Float64"}(${address}, ${parts[i]}, true);`);
+    if (part === "is") c.code.do(`bytes[${address}] = ${parts[i]} ? 1 : 0;`);
+    else c.code.do(`memory.set${part === "n" ? "Float64" : "Int32"}(${address}, ${parts[i]}, true);`);
   });
 }
 

@@ -18,7 +18,7 @@ import { isOwnClass, observe } from "./observe.js";
 import { identityAt } from "./parts.js";
 import type { Type } from "./types.js";
 import { sourceOf, unitOf, userFunction } from "./user-code.js";
-import { type Cell, constant, type Identity, isPrimitive, type List, type Value, VOID } from "./values.js";
+import { type Cell, constant, type Identity, isPrimitive, type List, type Round, type Value, VOID } from "./values.js";
 
 const DEEPEST_CALL = 24;
 const MOST_STEPS = 100_000;
@@ -32,6 +32,9 @@ export class Pass implements Caller {
   site = "";
   readsObjects = false;
   concatenations = 0;
+  countings = 0;
+  round: Round | undefined;
+  readonly wordLists: List[] = [];
   hoisted: string[] | undefined;
   readonly #builtins: Builtins;
   readonly #seen: Map<unknown, Type>;
@@ -97,6 +100,7 @@ export class Pass implements Caller {
 
   call(callee: Value, self: Value, args: Value[]): Value {
     if (callee.kind === "closure") {
+      if (callee.round?.isOver) refuse("it calls a function that an earlier round of a loop made");
       const outer = callee.scope as Activation;
       // It is run to its end at once, when the variables around it may not be as its reader would have left them.
       if (callee.lambda.isGenerator) refuse("it makes a generator");

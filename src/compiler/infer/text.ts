@@ -55,16 +55,24 @@ export function stringIn(c: Context, value: Value): string {
   return c.code.define(`${c.links.bind(c.links.bench.texts, "texts")}.cut(${known.start}, ${known.end})`, "string");
 }
 
+/** Within a loop of the user's, a kernel that counts units goes on from where it was. */
+function counter(c: Context, kernel: string): string {
+  c.countings++;
+  if (!c.round?.outermostLoop) return kernel;
+  c.hints.learn("counts units", c.round.outermostLoop);
+  return `${kernel}Again`;
+}
+
 /** The code of its length, which is in units of UTF-16. */
-export function lengthOf({ start, end }: Text): string {
-  return `(isAscii ? ${end} - ${start} : units(${start}, ${end}))`;
+export function lengthOf(c: Context, { start, end }: Text): string {
+  return `(isAscii ? ${end} - ${start} : ${counter(c, "units")}(${start}, ${end}))`;
 }
 
 /** Where the unit at an index from 0 starts, or the end. A record that would be cut inside a pair is given up. */
 export function addressOf(c: Context, { start, end }: Text, index: number | string): string {
   if (index === 0) return start;
   const address = c.code.define(
-    `isAscii ? (${index} < ${end} - ${start} ? ${start} + ${index} : ${end}) : advance(${start}, ${end}, ${index})`,
+    `isAscii ? (${index} < ${end} - ${start} ? ${start} + ${index} : ${end}) : ${counter(c, "advance")}(${start}, ${end}, ${index})`,
     "at",
   );
   c.flow.guard(`${address} >= 0`);
@@ -74,7 +82,12 @@ export function addressOf(c: Context, { start, end }: Text, index: number | stri
 /** The one unit at an index from 0, or an empty text. */
 export function unitAt(c: Context, text: Text, index: number | string): Text {
   const start = addressOf(c, text, index);
-  return view(c, start, addressOf(c, { ...text, start }, 1));
+  const end = c.code.define(
+    `isAscii ? ${start} + (${start} < ${text.end} ? 1 : 0) : advance(${start}, ${text.end}, 1)`,
+    "end",
+  );
+  c.flow.guard(`${end} >= 0`);
+  return view(c, start, end);
 }
 
 /** The code that tells whether the bytes at an address are those of a short constant. */

@@ -1,11 +1,12 @@
 // Finds the text and the captures of the user's functions.
+
 import { type Instance, instanceOf } from "../../closures/instantiate.js";
+import { IN_CELL } from "../../closures/worker-code.js";
 import { lineStarts } from "../../loader/edits.js";
 import type { AnyFunction } from "../../values/encoding/format.js";
 import { ownValue } from "../../values/properties.js";
-import type { ClassBody, Lambda } from "../lower/ir.js";
+import type { ClassBody, Lambda, Place } from "../lower/ir.js";
 import { lowerClass, lowerFunction } from "../lower/lower.js";
-import type { Place } from "../refusal.js";
 
 /** A function or class that travelled on its own, within which others may be written. */
 export interface Unit {
@@ -43,7 +44,7 @@ export function frameOf({ instance: { code } }: Unit, { source, start }: Place):
 
 /** An expression as the user wrote it, less the guards that a worker's copy has. */
 export function textOf({ source, start, end }: Place): string {
-  let text = source.slice(start, end);
+  let text = source.slice(start, end).replaceAll(IN_CELL, "");
   for (let guard = /\$rdd\w+\(/.exec(text); guard; guard = /\$rdd\w+\(/.exec(text)) {
     const inner = guard.index + guard[0].length;
     let close = inner;

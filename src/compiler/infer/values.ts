@@ -13,6 +13,8 @@ export interface Identity {
   /** Other records, or other parts of this one, may hold it too. */
   readonly isShared: boolean;
   isRead?: boolean;
+  /** A generator, which is run to its end at once, has been given it or has yielded it. */
+  isFrozen?: boolean;
   wasCopied?: boolean;
   wasChanged?: boolean;
   wasChangedInLoop?: boolean;
@@ -28,6 +30,13 @@ export interface Cell {
   readonly held?: { readonly type: Type; readonly variables: readonly string[] };
   /** It carries the result of a block or a choice, and is read once. */
   readonly isResult?: boolean;
+}
+
+export interface Round {
+  /** Its variables are gone, or are those of a later round. */
+  isOver: boolean;
+  /** The site of the outermost loop around it that is not written out. */
+  readonly outermostLoop: string | undefined;
 }
 
 export interface Constant {
@@ -96,7 +105,7 @@ export type Value =
   | Match
   | { readonly kind: "optional"; readonly isPresent: string; readonly item: Value; readonly absent: null | undefined }
   // The rest cannot leave the callback that made them.
-  | { readonly kind: "closure"; readonly lambda: Lambda; readonly scope: unknown }
+  | { readonly kind: "closure"; readonly lambda: Lambda; readonly scope: unknown; readonly round: Round | undefined }
   /** What a generator or `matchAll` gives. It can be walked once. */
   | { readonly kind: "iterator"; readonly items: Value; readonly identity: Identity }
   /** A `Set` of primitives, as the array of its items. */

@@ -27,6 +27,12 @@ export interface Kernels {
   units(start: number, end: number): number;
   /** The address after that many units, at most `end`. It is -1 inside a pair. */
   advance(start: number, end: number, count: number): number;
+  /** The same two, quick when they are asked again of a text. Its bytes must not change until `forgetTexts`. */
+  unitsAgain(start: number, end: number): number;
+  advanceAgain(start: number, end: number, count: number): number;
+  forgetTexts(): void;
+  /** The first unit of the character at an address. */
+  unitAt(address: number): number;
   trimStart(start: number, end: number): number;
   trimEnd(start: number, end: number): number;
   /** Copies with the 26 letters from `firstLetter` in their other case. Gives 0 if other characters may have one. */

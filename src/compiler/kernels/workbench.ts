@@ -12,7 +12,11 @@ export class Workbench {
   readonly #owned: number[] = [];
   readonly #constants = new Map<string, number>();
 
-  constructor(readonly heap: Heap) {
+  constructor(
+    readonly heap: Heap,
+    /** Is given each function that this thread has not made before. */
+    readonly show?: (source: string) => void,
+  ) {
     this.scratch = this.allocate(SCRATCH_BYTES);
     this.texts = new TextWindow(heap.bytes);
   }

@@ -25,11 +25,13 @@ import { appendAll } from "./statements.js";
 const isNullish = (value: Node): Node => binary("==", value, literal(null));
 
 function argumentsOf(list: (Expression | SpreadElement)[], at: Lowering): Argument[] {
-  return list.map((item) =>
-    item.type === "SpreadElement"
-      ? { value: callOf(INTRINSICS.iterable, at.lower(item.argument)), isSpread: true }
-      : { value: at.lower(item) },
-  );
+  return list.map((item, i) => {
+    if (item.type !== "SpreadElement") return { value: at.lower(item) };
+    const items = callOf(INTRINSICS.iterable, at.lower(item.argument));
+    // A later argument may change the array.
+    const copy = (all: () => Node): Node => callOf(INTRINSICS.range, all(), literal(0), get(all(), literal("length")));
+    return { value: i + 1 < list.length ? withValue(items, copy) : items, isSpread: true };
+  });
 }
 
 function logical(operator: string, left: Node, right: Node): Node {
@@ -165,7 +167,7 @@ export const EXPRESSIONS: Rules = {
 
   YieldExpression({ argument, delegate }, at) {
     const items = (): Node => local(at.yields as NonNullable<Lowering["yields"]>);
-    const value = argument ? at.lower(argument) : literal(undefined);
+    const value = argument ? callOf(INTRINSICS.yielded, at.lower(argument)) : literal(undefined);
     return sequence(delegate ? appendAll(items, value) : callOf(INTRINSICS.append, items(), value), literal(undefined));
   },
 };

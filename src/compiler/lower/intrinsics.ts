@@ -16,13 +16,15 @@ export interface Intrinsics {
   /** As `{ ...source }` does, apart from the keys left out. */
   copyFields(object: object, source: unknown, ...leftOut: string[]): void;
   isArray(value: unknown): value is unknown[];
+  /** Gives the value, which must not change from then on. */
+  yielded<T>(value: T): T;
   /** Leaves the record to the plain path unless the condition holds. */
   expect(condition: boolean): void;
 }
 
 const NAMES: (keyof Intrinsics)[] = [
   ...(["iterable", "itemAt", "append", "range", "toText"] as const),
-  ...(["present", "define", "copyFields", "isArray", "expect"] as const),
+  ...(["present", "define", "copyFields", "isArray", "yielded", "expect"] as const),
 ];
 
 /** The functions only stand for the operations, and are never called. */

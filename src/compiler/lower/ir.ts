@@ -1,5 +1,12 @@
 // The intermediate form. It has no statements, patterns, templates or scopes: all are lowered to these few nodes.
-import type { Place } from "../refusal.js";
+
+/** Where in a worker's copy of the user's code something is written. */
+export interface Place {
+  /** The text of the function that it is in. */
+  readonly source: string;
+  readonly start: number;
+  readonly end: number;
+}
 
 /** A local variable, known by identity. */
 export interface Variable {

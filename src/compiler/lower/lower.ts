@@ -17,7 +17,7 @@ import {
   sequence,
   variable,
 } from "./ir.js";
-import { type FunctionSyntax, type Lowering, type Rules, Scope } from "./lowering.js";
+import { childrenOf, type FunctionSyntax, hasFunction, type Lowering, type Rules, Scope } from "./lowering.js";
 import { STATEMENTS, statements } from "./statements.js";
 
 const RULES: Rules = { ...EXPRESSIONS, ...STATEMENTS };
@@ -33,16 +33,15 @@ const WHAT_IT_IS: Partial<Record<AnyNode["type"], string>> = {
 function varsIn(syntax: AnyNode): string[] {
   if ("params" in syntax) return [];
   const own = syntax.type === "VariableDeclaration" && syntax.kind === "var" ? syntax.declarations : [];
-  const children = Object.values(syntax)
-    .flat()
-    .filter((child): child is AnyNode => typeof child?.type === "string");
-  return [...own.flatMap(({ id }) => namesIn(id)), ...children.flatMap(varsIn)];
+  return [...own.flatMap(({ id }) => namesIn(id)), ...childrenOf(syntax).flatMap(varsIn)];
 }
 
 function lowerBody(syntax: FunctionSyntax, at: Lowering): Node {
   const { body } = syntax;
   if (syntax.async) return refusal("it is async");
   if (body.type !== "BlockStatement") return at.lower(body);
+  if (syntax.params.some(hasFunction) && varsIn(body).length > 0)
+    return refusal("it has both a var and a function among its defaults");
   const vars = varsIn(body).filter((name) => !at.scope.has(name));
   const scope = new Scope(at.scope);
   const hoisted = vars.map((name) => declare(scope.add(name), literal(undefined)));

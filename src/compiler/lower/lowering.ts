@@ -61,3 +61,9 @@ export class Scope {
 }
 
 export const inNewScope = (at: Lowering): Lowering => ({ ...at, scope: new Scope(at.scope) });
+
+export function childrenOf(syntax: AnyNode): AnyNode[] {
+  return Object.values(syntax).flatMap((field) => [field].flat().filter((child) => typeof child?.type === "string"));
+}
+
+export const hasFunction = (syntax: AnyNode): boolean => "params" in syntax || childrenOf(syntax).some(hasFunction);

@@ -20,7 +20,7 @@ import {
   variable,
   withValue,
 } from "./ir.js";
-import { inNewScope, type Lowering, type Rules } from "./lowering.js";
+import { hasFunction, inNewScope, type Lowering, type Rules } from "./lowering.js";
 
 const nothing = (): Node => literal(undefined);
 
@@ -131,6 +131,8 @@ export const STATEMENTS: Rules = {
 
   ForStatement: ({ init, test, update, body }, outer) =>
     loop(outer, (at, lowerBody) => {
+      // It would keep the variables as they were before the first round.
+      if (init && hasFunction(init)) return refusal("it makes a function at the start of a for loop");
       addNames(init, at);
       const round = sequence(lowerBody(body), update ? at.lower(update) : nothing());
       return sequence(

@@ -82,7 +82,8 @@ export class HolderOutlet implements Outlet {
     // An earlier task has found the records' type, which saves a pass.
     const known = c.hints.cells.get("end");
     if (known && this.#mayOpen && !this.#isEmpty(known, seen)) this.#open(known, seen);
-    const type = this.#intake && c.hints.cells.get("waiting");
+    // When batches start moves the points at which the table spills, so it must not depend on earlier tasks.
+    const type = this.#intake?.wantsBatches || this.#batches.size > 0 ? c.hints.cells.get("waiting") : undefined;
     this.#batch = type && this.#batchFor(type);
     this.takesBytes = false;
     return this.#batch && `if (waiting > 0) ${c.links.bind(this.#batch.drain, "drain")}(waiting); waiting = 0;`;
@@ -100,10 +101,11 @@ export class HolderOutlet implements Outlet {
       throw AGAIN;
     }
     const intake = this.#intake;
+    c.code.comment(this.#terminal.label?.operation ?? "shuffle");
     if (!intake) {
       if (this.#terminal.holder?.kind !== "shuffle" && !this.#terminal.keepsNothing && holdsShared(c, given))
         throw SHARED;
-      if (!this.#terminal.keepsNothing) c.hints.learn("runs beside plain code", "");
+      if (!this.#terminal.keepsNothing) c.hints.learn("runs beside plain code");
       const skips = this.#terminal.skips && c.links.bind(this.#terminal.skips, "sample");
       if (skips) c.code.do(`if (${skips}.seen < ${skips}.total) { ${skips}.seen++; continue; }`);
       const write: PlainCode["write"] = (loop, current) => {

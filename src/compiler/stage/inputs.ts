@@ -47,6 +47,7 @@ class Pulled implements Input {
   constructor(readonly iterator: Iterator<unknown>) {}
 
   read(c: Context, seen: Type): Value {
+    c.hints.learn("runs beside plain code");
     c.code.do("at = -1; if (!source.pull()) break;");
     return realOf(c, "source.latest", seen, "record");
   }

@@ -42,7 +42,6 @@ export interface LoopPlan extends Assignment {
 export interface Loop {
   /** Gives the index at which it stopped. It is a generator if the stage has no terminal. */
   run(source: unknown, from: number, to: number, isAscii: boolean): number | Iterator<unknown, number>;
-  readonly source: string;
   readonly readsObjects: boolean;
   /** Whether any of its steps runs as the plain path has it, and may then throw or call the user's code. */
   readonly hasPlainSteps: boolean;
@@ -68,9 +67,9 @@ class LoopWriter {
 
   write(): void {
     const { c, plan } = this;
-    c.hoisted = c.hints.has("runs beside plain code", "") ? undefined : [];
+    c.hoisted = c.hints.has("runs beside plain code") ? undefined : [];
     c.flow.loop("for (; index < to; index++)", () => {
-      if (c.hints.has("hoists", "")) c.code.do("if (hasResumed) break;");
+      if (c.hints.has("hoists")) c.code.do("if (hasResumed) break;");
       this.#rewind("scratch");
       c.code.set("isAscii", "isInputAscii");
       this.#from(0, plan.input.read(c, plan.seen[0]));
@@ -120,7 +119,7 @@ class LoopWriter {
       if (this.drain) c.code.do(this.drain);
       c.code.do(`at = -1; ${resume}${plan.demand ? " yield;" : ""}`);
       // The plain path may have changed what was read before the loop.
-      if (c.hints.has("hoists", "")) c.code.do("hasResumed = true; isFresh = false;");
+      if (c.hints.has("hoists")) c.code.do("hasResumed = true; isFresh = false;");
       c.flow.leave("continue;");
     });
   }
@@ -179,8 +178,9 @@ class LoopWriter {
     const { c, plan, labels } = this;
     const step = plan.spec.steps[i];
     if (holdsShared(c, record)) throw SHARED;
+    c.code.comment(`${step.label.operation}, as it was written`);
     this.hasPlainSteps ||= step.kind !== "number" && (step.kind !== "sample" || step.sampler.kind === "byKey");
-    if ("f" in step) c.hints.learn("runs beside plain code", "");
+    if ("f" in step) c.hints.learn("runs beside plain code");
     const mark = c.code.define("top", "mark");
     writePlain(c, record, {
       states: plan.states,
@@ -230,8 +230,7 @@ export function compileLoop(plan: LoopPlan): Loop {
   const body = `${preamble(c)}
   var at = -1, waiting = 0, isFresh = true, hasResumed = false;
 ${c.hoisted?.map((line) => `  ${line}\n`).join("") ?? ""}  try {
-${print(c.code.statements)}
-  ${drain}
+${print(c.code.statements, "    ")}${drain && `\n    ${drain}`}
   } catch (error) {
     throw ${c.links.bind(blame, "blame")}(error, at, index);
   }
@@ -243,7 +242,7 @@ ${print(c.code.statements)}
   const { readsObjects, links } = c;
   return {
     run,
-    source: run.source,
+
     readsObjects,
     hasPlainSteps,
     reach,

@@ -53,7 +53,7 @@ export class ReaderOutlet implements Outlet {
   write(c: Context, given: Value, { seen, isPlain }: Parameters<Outlet["write"]>[2]): void {
     const { demand } = this.#assignment;
     const takesBytes = demand === "lines" || demand === "rows";
-    if (!takesBytes || isPlain || c.hints.has("real", "end")) {
+    if (!takesBytes || isPlain || c.hints.has("gives real records")) {
       if (!takesBytes && holdsShared(c, given)) throw SHARED;
       this.#writeReal(c, given);
       return;
@@ -69,7 +69,7 @@ export class ReaderOutlet implements Outlet {
       }
     } catch (thrown) {
       if (!(thrown instanceof Refusal) || c.hints.isStale) throw thrown;
-      c.hints.learn("real", "end");
+      c.hints.learn("gives real records");
       throw AGAIN;
     }
   }

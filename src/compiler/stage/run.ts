@@ -20,7 +20,7 @@ const FAIR_TRIAL = 2000;
 const LARGEST_SLICE = 1 << 16;
 
 /** A loop, with how it has done. Without one, its kind of input is no faster compiled. */
-interface Record {
+interface Version {
   readonly loop: Loop | undefined;
   readonly outletVersion: number;
   readonly lessons: number;
@@ -46,7 +46,7 @@ export class Run implements CompiledRun {
   readonly #seen: Type[];
   readonly #refused = new Map<number, Refusal>();
   /** By the signature of their input. */
-  readonly #loops = new Map<string, Record>();
+  readonly #loops = new Map<string, Version>();
   /** By step. */
   readonly #plain: ((record: unknown) => void)[] = [];
   /** How often `#seen` has widened. */
@@ -80,22 +80,22 @@ export class Run implements CompiledRun {
     else outlet.runPlain(chunk);
     for (let index = 0; input && index < input.length; ) {
       this.#watchesLeft = TRIAL_RECORDS * this.#seen.length;
-      const record = this.#untilCompiled > 0 ? undefined : this.#recordFor(input);
+      const version = this.#untilCompiled > 0 ? undefined : this.#versionFor(input);
       const from = index;
-      if (record?.loop) {
+      if (version?.loop) {
         const to = Math.min(input.length, index + this.#slice);
         this.#slice = Math.min(2 * this.#slice, LARGEST_SLICE);
-        if (this.#tally !== record.tally) outlet.switchLoops?.();
-        this.#tally = record.tally;
-        let progress = record.loop.run(input.source, from, to, input.isAscii === true);
+        if (this.#tally !== version.tally) outlet.switchLoops?.();
+        this.#tally = version.tally;
+        let progress = version.loop.run(input.source, from, to, input.isAscii === true);
         if (typeof progress !== "number") {
           let next = progress.next();
           for (; !next.done; next = progress.next()) yield* outlet.take();
           progress = next.value;
         }
         index = progress;
-        record.tally.records += index - from;
-      } else if (record) {
+        version.tally.records += index - from;
+      } else if (version) {
         outlet.runPlain(input.from(index));
         break;
       } else if (input.pull?.() !== false) {
@@ -111,7 +111,7 @@ export class Run implements CompiledRun {
   }
 
   end(): Iterable<Chunk | Encoded> {
-    if (this.#assignment.task.stage.explains && this.#input) this.#recordFor(this.#input);
+    if (this.#assignment.task.stage.explains && this.#input) this.#versionFor(this.#input);
     this.#outlet.end();
     this.#inputs.close();
     this.#bench.close();
@@ -133,21 +133,21 @@ export class Run implements CompiledRun {
     this.#seen[step] = type;
   };
 
-  #recordFor(input: Input): Record {
+  #versionFor(input: Input): Version {
     const known = this.#loops.get(input.signature);
     if (known && !this.#isOutdated(known)) return known;
     const loop = ++this.#compiles > MOST_COMPILES ? undefined : this.#compile(input);
-    const record = {
+    const version = {
       loop,
       outletVersion: this.#outlet.version,
       lessons: this.#lessons,
       tally: { records: 0, failures: [] },
     };
-    this.#loops.set(input.signature, record);
-    return record;
+    this.#loops.set(input.signature, version);
+    return version;
   }
 
-  #isOutdated({ loop, outletVersion, lessons, tally: { records, failures } }: Record): boolean {
+  #isOutdated({ loop, outletVersion, lessons, tally: { records, failures } }: Version): boolean {
     if (this.#compiles > MOST_COMPILES && !loop) return false;
     if (outletVersion !== this.#outlet.version || loop?.isValid() === false) return true;
     const most = failures.reduce((largest, count) => Math.max(largest, count), 0);
@@ -186,8 +186,11 @@ export class Run implements CompiledRun {
     const callbacks = spec.steps.flatMap((step, i) =>
       "f" in step ? { ...step, i, refusal: this.#refused.get(i) ?? overall } : [],
     );
-    for (const { f, label, refusal, i } of callbacks)
+    for (const { f, label, refusal, i } of callbacks) {
       if (refusal || i < (loop?.reach ?? 0)) task.judge(f, label, refusal);
+      else if (i === loop?.reach && this.#seen[i].kind !== "nothing")
+        task.judge(f, label, { reason: "its compiled code would give up on every record" });
+    }
     const isFaster =
       loop?.takesBytes || callbacks.some(({ refusal }) => !refusal) || (input.isBytes && !this.#refused.has(0));
     return isFaster ? loop : undefined;

@@ -11,7 +11,7 @@ import { presentSeen, realOf, unfolded } from "../infer/narrow.js";
 import { truthOf } from "../infer/operators.js";
 import { identityAt, load, rowWidth } from "../infer/parts.js";
 import { joinAll, NUMBER, optional } from "../infer/types.js";
-import { constant, type Real, type Value } from "../infer/values.js";
+import { constant, type Identity, type Real, type Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
 
 /** Hands the step's records to what follows. It can have no guard, since what follows has effects. */
@@ -116,12 +116,15 @@ const WRITERS: { [Kind in RecordStep["kind"]]?: Writer<Kind> } = {
   map: (at, record) => one(at.c, result(at, record)),
   filter: (at, record) => one(at.c, record, at.c.code.define(truthOf(result(at, record)), "isKept")),
   flatMap(at, record) {
+    const { c } = at;
     const items = result(at, record);
-    if (items.kind === "list" && items.item.kind === "text") {
-      const { site, isRead, wasCopied, wasChanged } = items.identity;
-      if (!isRead && !wasCopied && !wasChanged && at.isDroppedNext(constant("")))
-        at.c.hints.learn("only words matter", site);
-    }
+    const { site, isRead, wasCopied, wasChanged } =
+      items.kind === "list" && items.item.kind === "text" ? items.identity : ({} as Partial<Identity>);
+    const needsOnlyWords = site !== undefined && !isRead && !wasCopied && !wasChanged && at.isDroppedNext(constant(""));
+    if (needsOnlyWords) c.hints.learn("only words matter", site);
+    // The hint may be from a task with other captures, or from another round of a loop.
+    for (const list of c.wordLists.splice(0))
+      if (list !== items || !needsOnlyWords) c.hints.learn("empty pieces matter", list.identity.site);
     return each(at, iterable(at.c, items));
   },
 

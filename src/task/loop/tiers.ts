@@ -1,8 +1,10 @@
 // A loop starts on the plain path, and goes on compiled once its stage has proved large.
+
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { type Chunk, type Encoded, flatMapStream, LineBytes, Pairs, type Stream } from "../../chunks.js";
 import { entryUrl } from "../../paths.js";
+import type { Verdict } from "../../plan/outcome.js";
 import { setting } from "../../settings/settings.js";
 import { Rows } from "../../values/encoding/rows.js";
 import type { Task } from "../task.js";
@@ -63,10 +65,9 @@ export class TieredLoop {
     const large = Math.max(LARGE_TASK, LARGE_STAGE / task.partitionCount);
     if (mode === "false" || !hasWork) this.#untilCompiled = Infinity;
     else this.#untilCompiled = mode === "always" || task.stage.explains || isBegun || size >= large ? 0 : large;
-    const verdict =
-      mode === "false" ? { reason: "rdd.optimize is false" } : { reason: "no record reached it", isUnreached: true };
-    for (const step of steps) if ("f" in step) task.judge(step.f, step.label, verdict);
-    task.judge(callbackOf(holder), terminal?.label, verdict);
+    this.#judgeAll(
+      mode === "false" ? { reason: "rdd.optimize is false" } : { reason: "no record reached it", isUnreached: true },
+    );
   }
 
   /** Says that about this many bytes are still to come. */
@@ -104,6 +105,13 @@ export class TieredLoop {
       demand: this.#demand,
       task: this.#task,
     });
+    if (!this.#compiled) this.#judgeAll({ reason: "there is no room for the compiler's memory" });
     return this.#compiled;
+  }
+
+  #judgeAll(verdict: Pick<Verdict, "reason" | "isUnreached">): void {
+    const { steps, terminal } = this.#spec;
+    for (const step of steps) if ("f" in step) this.#task.judge(step.f, step.label, verdict);
+    this.#task.judge(callbackOf(terminal?.holder), terminal?.label, verdict);
   }
 }

@@ -1,4 +1,5 @@
 // The kernels, in AssemblyScript. `../kernels.ts` says what each does. Any may read up to 64 bytes past a text's end.
+export { advanceAgain, forgetTexts, unitAt, unitsAgain } from "./cursors";
 export { parseDecimal, printInteger } from "./numbers";
 export { characters, findLast, findText, lines, split, splitAt, splitWords } from "./scan";
 export { gather, listRows, placeGroups, relocate, scatter, sortDigits, sortRows } from "./sort";

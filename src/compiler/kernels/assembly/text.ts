@@ -73,7 +73,7 @@ export function widthAt(at: u32): u32 {
   return lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
 }
 
-function codePointAt(at: u32): u32 {
+export function codePointAt(at: u32): u32 {
   const lead = u32(load<u8>(at));
   if (lead < 0x80) return lead;
   const second = u32(load<u8>(at, 1)) & 0x3f;

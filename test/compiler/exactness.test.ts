@@ -1,0 +1,174 @@
+// Callbacks on which a shortcut of the compiler's would show.
+import { expect, test } from "vitest";
+import { folderWith, sharedContext } from "../support.js";
+
+const plain = sharedContext("local", { "rdd.optimize": false });
+const compiled = sharedContext("local", { "rdd.optimize": "always" });
+
+const LINES = Array.from({ length: 200 }, (_, i) => `k${i % 4} ${i % 7} ${"w ".repeat(i % 5)}${i}`);
+
+async function expectSame(build, text = LINES.join("\n")) {
+  const folder = folderWith({ "in.txt": text });
+  const outcome = (sc) =>
+    build(sc.textFile(folder, 1), sc)
+      .collect()
+      .catch((error) => error.message);
+  const expected = await outcome(plain);
+  expect(expected.length).toBeGreaterThan(0);
+  expect(await outcome(compiled)).toStrictEqual(expected);
+}
+
+class Early {
+  constructor(n) {
+    this.size = 0;
+    if (n % 2) return;
+    this.size = n;
+  }
+}
+
+const NEEDLES = ["w", "k1"];
+
+function* walk(items) {
+  for (const item of items) yield item;
+}
+
+function* twice(n) {
+  const state = { n };
+  yield state;
+  state.n++;
+  yield state;
+}
+
+test.each([
+  (line) => new Early(line.length),
+  (line) => {
+    const sizes = [];
+    const add = () => {
+      sizes.push(1);
+      if (line.length % 2) return;
+      sizes[0] = 2;
+    };
+    add();
+    return sizes;
+  },
+  (line) => {
+    const result = { n: 1 };
+    if (line.length % 2) return result;
+    result.n = 2;
+    return result;
+  },
+  (line) => {
+    const [a, b] = [{ n: 0 }, { n: 0 }];
+    (line.length % 2 ? a : b).n++;
+    return [a, b];
+  },
+  (line) => ({ "1st": line.length, start_1: 2 })["1st"],
+  (line) => {
+    const scales = [];
+    for (const k of [1, 2, 3]) scales.push((n) => n * k);
+    return scales[0](line.length);
+  },
+  (line) => {
+    let total = 0;
+    for (let i = 0, first = () => i; i < 3; i++) total += first() + line.length;
+    return total;
+  },
+  (line) => {
+    let calls = 0;
+    const sizes = line.split(" ").map((word) => word.length);
+    sizes.sort((a, b) => {
+      calls++;
+      return a - b;
+    });
+    return [calls, sizes];
+  },
+  (line) => {
+    const words = line.split(" ");
+    return [
+      words
+        .map((word) => word.length)
+        .sort((a, b) => {
+          const _size = words[5].length;
+          return a - b;
+        }),
+      `${words[5]}!`,
+    ];
+  },
+  (line) => {
+    const words = line.split(" ");
+    return words.sort((a, b) => words.indexOf(b) - words.indexOf(a));
+  },
+  (line) => {
+    const match = line.match(/(\w+) (\d)/);
+    match.pop();
+    return match.length;
+  },
+  (line) => {
+    const queue = [line.length];
+    let total = 0;
+    for (const n of walk(queue)) {
+      total += n;
+      if (total < 40) queue.push(n + 1);
+    }
+    return total;
+  },
+  (line) => [...twice(line.length)],
+  (line) => {
+    let found = 0;
+    for (let i = line.length; i >= 0; i--) if (line.substr(i).includes("w")) found++;
+    return found;
+  },
+  (line) => {
+    const sizes = [line.length, 1];
+    return Math.min(...sizes, sizes.pop() + 99);
+  },
+  (line) => line.replace(NEEDLES[line.length % 2], "X"),
+])("%s gives what it gives on the plain path", (f) => expectSame((lines) => lines.map(f)));
+
+test("a total's text is not taken to be ASCII because the chunk is", () =>
+  expectSame(
+    (lines) => lines.map((line) => [0, line]).reduceByKey((a, b) => (a.length >= b.length ? a : b)),
+    `中中中\n${"a\n".repeat(50_000)}abcd\n`,
+  ));
+
+test("a captured number that the records' own generator changes is read for each", () =>
+  expectSame((lines) => {
+    const latest = { n: 0 };
+    const counted = lines.mapPartitions(function* (all) {
+      for (const line of all) {
+        latest.n++;
+        yield line;
+      }
+    });
+    return counted.map((line) => [line.length, latest.n]).reduceByKey((a, b) => a + b);
+  }));
+
+test("a generator sees what a later step has changed", () =>
+  expectSame((lines) => {
+    const state = { n: 0 };
+    const numbers = lines.flatMap(function* (line) {
+      yield state.n + line.length;
+      yield state.n;
+    });
+    return numbers.map((n) => n + state.n++);
+  }));
+
+test("empty pieces are left out only where the next step is sure to drop them", async () => {
+  for (const shortest of [1, 0, 1])
+    await expectSame(
+      (lines) => lines.flatMap((line) => line.split("w")).filter((piece) => piece.length >= shortest),
+      "wwa\n".repeat(50),
+    );
+});
+
+test("indexes into long texts that are not ASCII agree in any order", () => {
+  const text = Array.from({ length: 60 }, (_, i) => `${"中é a".repeat(i)}${i % 9 ? "" : "😀"}end`).join("\n");
+  const probe = (line) => {
+    const found = [];
+    for (let i = 0; i <= line.length; i++)
+      found.push(line.charCodeAt((i * 7) % (line.length + 1)), line.slice(-i - 3, -i).length);
+    for (let at = line.indexOf("a"); at >= 0; at = line.indexOf("a", at + 1)) found.push(at);
+    return found;
+  };
+  return expectSame((lines) => lines.map(probe), text);
+});
