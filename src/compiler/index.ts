@@ -3,6 +3,7 @@ import { print } from "../printing.js";
 import { setting } from "../settings/settings.js";
 import type { CompiledRun } from "../task/loop/tiers.js";
 import type { Task } from "../task/task.js";
+import { deferOptimisation } from "./emit/tiering.js";
 import { Heap } from "./kernels/heap.js";
 import { Workbench } from "./kernels/workbench.js";
 import { HolderOutlet } from "./stage/holder-outlet.js";
@@ -18,6 +19,8 @@ const ROOM_FOR_A_LOOP = 64 << 20;
 /** Null once making one has failed, as under `ulimit -v`. */
 let heap: Heap | null | undefined;
 const users = new WeakSet<Task>();
+
+deferOptimisation();
 
 function heapFor(task: Task): Heap | null {
   const share = task.host.memory.task;

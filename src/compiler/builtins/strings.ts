@@ -57,7 +57,7 @@ function searching(
 /** One search serves all lines up to the next match. */
 function findInLine(c: Context, { start, end, linesEnd }: Text, needle: Text): string {
   const next = c.code.name("next");
-  c.hoisted?.push(`var ${next} = 0;`);
+  c.hoisted?.set(next, { name: next, code: `var ${next} = 0;` });
   c.code.do(
     `if (${next} < ${start}) ${next} = findText(${start}, ${linesEnd}, ${needle.start}, ${needle.end}) & 0x7fffffff;`,
   );

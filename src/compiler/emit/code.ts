@@ -2,7 +2,7 @@
 
 export type Statement =
   /** It has no effect but on its variable. */
-  | { kind: "set"; name: string; value: string; isNew: boolean }
+  | { kind: "set"; name: string; value: string; isNew: boolean; isNumber?: boolean }
   | { kind: "do"; text: string }
   /** `head { body } else { otherwise }`. One that `isInert` does nothing when it is empty. */
   | { kind: "nest"; head: string; body: Statement[]; otherwise?: Statement[]; tail?: string; isInert?: boolean };
@@ -14,6 +14,10 @@ export class Code {
   #open = this.statements;
   #names = 0;
   readonly #definitions = new Map<string, string>();
+
+  get last(): Statement | undefined {
+    return this.#open.at(-1);
+  }
 
   name(hint: string): string {
     return `${hint.replace(/\W/g, "").replace(/^\d+/, "").slice(0, 20)}_${this.#names++}`;
@@ -39,9 +43,10 @@ export class Code {
     return name;
   }
 
-  set(name: string, value: string): void {
+  /** `isNumber` says that the variable only ever holds the user's numbers. */
+  set(name: string, value: string, isNumber = false): void {
     this.#definitions.delete(name);
-    this.add({ kind: "set", name, value, isNew: false });
+    this.add({ kind: "set", name, value, isNew: false, isNumber });
   }
 
   do(text: string): void {

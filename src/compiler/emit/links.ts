@@ -3,22 +3,36 @@ import type { Heap } from "../kernels/heap.js";
 import type { Workbench } from "../kernels/workbench.js";
 
 const MOST_KEPT = 500;
+/** A global in a branch that has never run could be anything to V8, which would then box the numbers beside it. */
+const CONSTANTS = "NaN = 0 / 0, Infinity = 1 / 0, pair = new Float64Array(2)";
 const linked = new WeakMap<Heap, Map<string, unknown>>();
 
 export class Links {
   readonly #names = new Map<unknown, string>();
   readonly #values: unknown[] = [];
+  readonly #reads: [name: string, code: string][] = [];
   readonly #assumed: [holder: object, key: PropertyKey, value: unknown][] = [];
 
   constructor(readonly bench: Workbench) {}
 
-  /** The name under which the code sees a value. Numbers that happen to be equal keep names of their own. */
+  /** The name under which the code sees a value that is no number. */
   bind(value: unknown, hint = "bound"): string {
-    const known = typeof value === "number" ? undefined : this.#names.get(value);
-    if (known) return known;
+    if (!this.#names.has(value)) this.#names.set(value, this.#add(value, hint, ""));
+    return this.#names.get(value) as string;
+  }
+
+  /** The same for a place in the heap. Like a number, it is unboxed here, or V8 would do that in each round. */
+  address(value: number, hint: string): string {
+    return this.#add(value, hint, " | 0");
+  }
+
+  number(value: number): string {
+    return this.#add(value, "captured", " + -0");
+  }
+
+  #add(value: unknown, hint: string, conversion: string): string {
     const name = `${hint}_b${this.#values.length}`;
-    this.#values.push(value);
-    this.#names.set(typeof value === "number" ? name : value, name);
+    this.#reads.push([name, `bound[${this.#values.push(value) - 1}]${conversion}`]);
     return name;
   }
 
@@ -38,15 +52,15 @@ export class Links {
    */
   link<F extends (...args: never[]) => unknown>(head: string, body: string): F {
     const { heap } = this.bench;
-    const reads = [...this.#names.values()].map((name, i) => (body.includes(name) ? `${name} = bound[${i}]` : ""));
-    const declared = reads.some(Boolean) ? `  const ${reads.filter(Boolean).join(", ")};\n` : "";
+    const reads = this.#reads.filter(([name]) => body.includes(name)).map(([name, code]) => `${name} = ${code}`);
+    const declared = reads.length > 0 ? `  const ${reads.join(", ")};\n` : "";
     const source = `${head.replace("(", "(bound, ")} {\n${declared}${body}\n}`;
     const known = linked.get(heap) ?? new Map<string, unknown>();
     linked.set(heap, known);
     if (known.size >= MOST_KEPT) known.clear();
     if (!known.has(source)) {
       this.bench.show?.(source);
-      const constants = `const { view: memory, bytes } = heap, { ${Object.keys(heap.kernels)} } = heap.kernels;`;
+      const constants = `const { view: memory, bytes } = heap, { ${Object.keys(heap.kernels)} } = heap.kernels, ${CONSTANTS};`;
       known.set(
         source,
         new Function("heap", `"use strict"; ${constants} return ${source}\n//# sourceURL=rdd-loop`)(heap),

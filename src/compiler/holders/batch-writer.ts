@@ -43,7 +43,7 @@ export class BatchWriter {
     const size = tailSize(c, row);
     if (hasTail(this.layout)) c.flow.guard(`${size} <= ${LARGEST_TAIL}`);
     const partition = place();
-    const state = code.define(`${links.bind(this.#states, "states")} + ${State.Size} * ${partition}`, "state");
+    const state = code.define(`${links.address(this.#states, "states")} + ${State.Size} * ${partition}`, "state");
     const word = (offset: State): string => `memory.getInt32(${state} + ${offset}, true)`;
     const needed = `${widthOf(this.layout)} + ${size}`;
     code.do(

@@ -35,7 +35,7 @@ export class FoldFront implements Intake {
     this.#tails = new Pages(bench.heap, () => {});
     const [restore] = compileFunction<[unknown]>(bench, "total", (c) => {
       const row = flat(c, { kind: "real", code: "total", seen: this.#layout }, this.#layout);
-      keepRow(c, row, c.links.bind(this.#address, "total"), this.#tails);
+      keepRow(c, row, c.links.address(this.#address, "total"), this.#tails);
     });
     if (!restore(total)) refuse("its total is not made of numbers, strings, arrays and objects");
   }
@@ -43,7 +43,7 @@ export class FoldFront implements Intake {
   write(c: Context, record: Value): void {
     if (!this.#holder.hasZero) this.#merging.requireOwn(c, record);
     if (hasTail(this.#layout)) c.flow.guard(`${c.links.bind(this.#tails, "tails")}.bytes < ${MOST_KEPT}`);
-    this.#merging.update(c, this.#layout, c.links.bind(this.#address, "total"), record, this.#tails);
+    this.#merging.update(c, this.#layout, c.links.address(this.#address, "total"), record, this.#tails);
     c.code.do(`${c.links.bind(this.#holder.state, "state")}.seen++;`);
   }
 

@@ -90,7 +90,7 @@ export function requireLayout(type: Type | undefined, what: string): Layout {
 
 /** The variables that generated code may use, as a function's first statement. */
 export function preamble(c: Context): string {
-  const scratch = c.links.bind(c.links.bench.scratch, "scratch");
+  const scratch = c.links.address(c.links.bench.scratch, "scratch");
   return `  var scratch = ${scratch}, top = scratch, limit = scratch + ${SCRATCH_BYTES}, isAscii = false;`;
 }
 

@@ -1,12 +1,12 @@
-import { type Layout, leavesOf, widthOf } from "../../values/encoding/layout.js";
+import { type Layout, leavesOf, signatureOf, widthOf } from "../../values/encoding/layout.js";
 import { plus } from "../emit/code.js";
 import { type Context, reserve } from "../infer/context.js";
 import { holds } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import type { Heap } from "../kernels/heap.js";
-import { CELL_BYTES, SLOT_BYTES } from "../kernels/kernels.js";
+import { CELL_BYTES, SLOT_BYTES, TableWord } from "../kernels/kernels.js";
 import { refuse } from "../refusal.js";
-import { flat } from "./intake.js";
+import { flat, type Workshop } from "./intake.js";
 import type { Pages } from "./pages.js";
 import { tailSize, writeRow } from "./write-rows.js";
 
@@ -54,9 +54,12 @@ export class KeyTable {
   #neededBits = FEWEST_BITS;
   #growsAt = 0;
   readonly #heap: Heap;
+  readonly #place: string;
   readonly #keyWidth: number;
   /** The offsets of the key's texts. */
   readonly #texts: number[];
+  /** The address of its `TableWord`s. */
+  readonly #words: number;
 
   constructor(
     readonly key: Layout,
@@ -64,11 +67,12 @@ export class KeyTable {
     more: number,
     readonly entries: Pages,
     readonly tails: Pages,
-    /** The task's share of memory. */
-    share: number,
-    readonly place: string,
+    { task, bench }: Workshop,
+    /** Tells it from the stage's other tables. */
+    role: string,
   ) {
-    this.#denseLimit = Math.min(LARGEST_DENSE, 2 ** Math.floor(Math.log2(share / 64)));
+    this.#place = `${task.stageId} ${role} ${signatureOf(key)}`;
+    this.#denseLimit = Math.min(LARGEST_DENSE, 2 ** Math.floor(Math.log2(task.host.memory.task / 64)));
     this.#heap = entries.heap;
     this.#keyWidth = widthOf(key);
     this.#texts = leavesOf(key).flatMap(([{ kind }, offset]) => (kind === "text" ? offset : []));
@@ -76,6 +80,9 @@ export class KeyTable {
     this.padding = this.#texts.length === 0 && this.#keyWidth <= CELL_BYTES ? 0 : CELL_BYTES;
     this.width = this.#keyWidth + more + this.padding;
     this.cellOffset = this.padding && this.width - this.padding;
+    const words = [0, 0, this.width, this.cellOffset, key.kind === "text" ? 0 : this.#keyWidth, ...this.#texts, -1];
+    this.#words = bench.allocate(4 * words.length);
+    for (const [i, word] of words.entries()) bench.heap.view.setInt32(this.#words + 4 * i, word, true);
     this.clear();
   }
 
@@ -160,22 +167,32 @@ export class KeyTable {
       view.setInt32(this.dense + 4 * start, entry, true);
       return entry;
     }
-    const texts = this.#texts;
-    const cell = entry + this.cellOffset;
-    let kept = cell;
-    if (end - start > CELL_BYTES) {
-      kept = texts.length > 0 ? this.tails.take(end - start) : entry;
-      kernels.claim(~(found + this.cellOffset), cell, kept, kernels.copy(kept, start, end));
-    } else kernels.claim(~(found + this.cellOffset), cell, start, end);
-    if (this.key.kind === "text") {
-      view.setInt32(entry, kept, true);
-      view.setInt32(entry + 4, kept + end - start, true);
-    } else if (texts.length > 0) {
-      kernels.copy(entry, start, start + this.#keyWidth);
-      for (let i = 0; i < texts.length; i++) kernels.relocate(entry + texts[i], 1, 0, kept, 1);
-    }
+    const tail = end - start > CELL_BYTES && this.#texts.length > 0 ? this.tails.take(end - start) : 0;
+    kernels.insert(this.#words, ~(found + this.cellOffset), entry, tail, start, end);
     if (++this.hashedSize >= this.#growsAt) this.#grow();
     return entry;
+  }
+
+  /**
+   * Looks up the drafts of a batch, as `lookUpAll` does. Unless the key is a number, which may not be for the slots, it
+   * also adds those that are new, as `insertAll` does.
+   */
+  findAll(items: number, stride: number, count: number): void {
+    const { kernels, view } = this.#heap;
+    const words = this.#words;
+    const missed = kernels.lookUpAll(words, this.slots, this.bits, items, stride, count);
+    if (missed === 0 || this.key.kind === "number") return;
+    while (this.hashedSize + missed >= this.#growsAt) this.#grow();
+    const entry = this.entries.peek(missed * this.width);
+    const tail = this.#texts.length > 0 ? this.tails.peek(view.getInt32(words + TableWord.NextTail, true)) : 0;
+    view.setInt32(words + TableWord.NextEntry, entry, true);
+    view.setInt32(words + TableWord.NextTail, tail, true);
+    kernels.insertAll(words, this.slots, this.bits, items, stride, missed);
+    const added = (view.getInt32(words + TableWord.NextEntry, true) - entry) / this.width;
+    this.entries.take(added * this.width);
+    this.tails.take(view.getInt32(words + TableWord.NextTail, true) - tail);
+    this.size += added;
+    this.hashedSize += added;
   }
 
   /** The slots are not needed to read the entries. */
@@ -202,8 +219,8 @@ export class KeyTable {
    * commonest keys come first, and then keep the slots at which they are first looked for.
    */
   #grow(): void {
-    const { slots, bits, place } = this;
-    const heap = this.#heap;
+    const { slots, bits } = this;
+    const [heap, place] = [this.#heap, this.#place];
     this.#neededBits += growthAt(this.#neededBits);
     this.#growsAt = fullestAt(this.#neededBits);
     this.entries.onGrowth();

@@ -1,6 +1,6 @@
 import type { Chunk } from "../../chunks.js";
 import type { SpillingTable } from "../../shuffle/spilling-table.js";
-import { type Layout, signatureOf, widthOf } from "../../values/encoding/layout.js";
+import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
 import { load, storeParts } from "../infer/parts.js";
 import { TEXT, type Type } from "../infer/types.js";
@@ -26,15 +26,7 @@ export abstract class KeyedFront extends TableFront {
   /** `more` is how many bytes an entry has after its key. */
   constructor(table: SpillingTable, shop: Workshop, key: Layout, more: number) {
     super(table, shop);
-    const { task } = shop;
-    this.keys = new KeyTable(
-      key,
-      more,
-      this.newPages(),
-      this.tails,
-      task.host.memory.task,
-      `${task.stageId} ${table.constructor.name} ${signatureOf(key)}`,
-    );
+    this.keys = new KeyTable(key, more, this.newPages(), this.tails, shop, table.constructor.name);
   }
 
   /** Writes what a value does to an entry, or if `found` is negative to the one that `add` makes. */
@@ -58,7 +50,7 @@ export abstract class KeyedFront extends TableFront {
     const draft = this.keys.draft(c, key);
     const { parts } = flat(c, value, batch.value);
     const row = c.code.define(
-      `${c.links.bind(batch.address, "batch")} + waiting * ${VALUE_OFFSET + widthOf(batch.value)}`,
+      `${c.links.address(batch.address, "batch")} + waiting * ${VALUE_OFFSET + widthOf(batch.value)}`,
       "row",
     );
     storeParts(c, TEXT, row, draft);
@@ -74,22 +66,12 @@ export abstract class KeyedFront extends TableFront {
     const width = VALUE_OFFSET + widthOf(value);
     const address = bench.allocate(BATCH_RECORDS * width);
     const write = (c: Context): void => {
-      const [keys, rows] = [c.links.bind(this.keys, "keys"), c.links.bind(address, "batch")];
-      c.code.do(`lookUpAll(${keys}.slots, ${keys}.bits, ${rows}, ${width}, count);`);
+      const [keys, rows] = [c.links.bind(this.keys, "keys"), c.links.address(address, "batch")];
+      c.code.do(`${keys}.findAll(${rows}, ${width}, count);`);
       c.flow.repeat("count", (i) => {
         const row = c.code.define(`${rows} + ${i} * ${width}`, "row");
-        const [start, end, entry] = [0, 4, 8].map((offset) => `memory.getInt32(${row} + ${offset}, true)`);
-        const sought: Sought = [
-          c.code.define(`${entry} - ${this.keys.cellOffset}`, "found"),
-          c.code.define("0", "start"),
-          c.code.define("0", "end"),
-        ];
-        // An earlier record of the batch may have added it.
-        c.flow.branch(`${sought[0]} <= 0`, () => {
-          const again = this.keys.findDraft(c, [c.code.define(start, "start"), c.code.define(end, "end")]);
-          for (const [part, code] of again.entries()) c.code.set(sought[part], code);
-        });
-        this.update(c, sought[0], () => this.#add(c, sought), load(c, value, `${row} + ${VALUE_OFFSET}`, "waiting"));
+        const [found, add] = this.#entryOfWaiting(c, row);
+        this.update(c, found, add, load(c, value, `${row} + ${VALUE_OFFSET}`, "waiting"));
       });
       this.writeCheck(c, "count");
     };
@@ -101,6 +83,20 @@ export abstract class KeyedFront extends TableFront {
       if (thrown instanceof Refusal) return undefined;
       throw thrown;
     }
+  }
+
+  /** What `update` needs for a record of a batch, once `findAll` has run. */
+  #entryOfWaiting(c: Context, row: string): [found: string, add: () => string] {
+    const { code } = c;
+    const [start, end, cell] = [0, 4, 8].map((offset) => `memory.getInt32(${row} + ${offset}, true)`);
+    const found = code.define(`${cell} - ${this.keys.cellOffset}`, "found");
+    if (this.keys.key.kind !== "number") return [found, () => code.define(`~${found}`, "entry")];
+    const sought: Sought = [found, code.define("0", "start"), code.define("0", "end")];
+    c.flow.branch(`${found} <= 0`, () => {
+      const again = this.keys.findDraft(c, [code.define(start, "start"), code.define(end, "end")]);
+      for (const [part, value] of again.entries()) code.set(sought[part], value);
+    });
+    return [found, () => this.#add(c, sought)];
   }
 
   protected withEntry(c: Context, key: Value, use: (found: string, add: () => string) => void): void {

@@ -17,10 +17,15 @@ export class Pages {
   ) {}
 
   take(size: number): number {
-    if (this.#next + size > this.#limit) this.#turn(size);
-    const address = this.#next;
+    const address = this.peek(size);
     this.#next = address + size;
     return address;
+  }
+
+  /** Where the next bytes will be taken, up to this many. */
+  peek(size: number): number {
+    if (this.#next + size > this.#limit) this.#turn(size);
+    return this.#next;
   }
 
   /** The runs of bytes that were handed out, in that order. */

@@ -1,6 +1,7 @@
 import type { AnyFunction } from "../../values/encoding/format.js";
 import type { Code } from "../emit/code.js";
 import type { Links } from "../emit/links.js";
+import { selectInstead } from "../emit/select.js";
 import type { Flow } from "./flow.js";
 import type { Hints } from "./hints.js";
 import type { Type } from "./types.js";
@@ -20,10 +21,10 @@ export interface Context {
   /** Whether the code reads real objects, which the user's other code could change. */
   readsObjects: boolean;
   /**
-   * Statements that run before the loop, set if nothing but a record that it gives up can change a captured value. They
-   * clear `isFresh` if they find one that is not as it was.
+   * Statements that run before the loop, by what they read. It is set if nothing but a record that the loop gives up can
+   * change a captured value. They clear `isFresh` if they find one that is not as it was.
    */
-  hoisted: string[] | undefined;
+  hoisted: Map<string, { name: string; code: string }> | undefined;
   /** How many times it joins strings, and counts their units. */
   concatenations: number;
   countings: number;
@@ -70,6 +71,8 @@ export function choose(c: Context, condition: string, yes: () => Value, no: () =
     () => c.write(result, yes()),
     () => c.write(result, no()),
   );
+  // In a longer loop a new least is rare, and the branch is guessed right.
+  if (c.round?.isWrittenOut) selectInstead(c.code);
   return c.read(result);
 }
 
@@ -92,11 +95,18 @@ export function reserve(c: Context, bytes: string): string {
 }
 
 /** Reads a captured value once for many records. Gives nothing where it has to be read for each. */
-export function hoist(c: Context, expression: string, isAsExpected: (name: string) => string): string | undefined {
+export function hoist(
+  c: Context,
+  expression: string,
+  isAsExpected: (name: string) => string,
+  isNumber = false,
+): string | undefined {
   if (!c.hoisted) return undefined;
-  const known = c.hoisted.find((line) => line.includes(` = ${expression};`));
-  const name = known?.split(" ")[1] ?? c.code.name("fixed");
-  if (!known) c.hoisted.push(`var ${name} = ${expression}; if (!(${isAsExpected(name)})) isFresh = false;`);
+  const name = c.hoisted.get(expression)?.name ?? c.code.name("fixed");
+  // A number is unboxed here, or V8 would do that in each round.
+  const unboxing = isNumber ? ` ${name} = (isFresh ? ${name} : 0) + -0;` : "";
+  const code = `var ${name} = ${expression}; if (!(${isAsExpected(name)})) isFresh = false;${unboxing}`;
+  if (!c.hoisted.has(expression)) c.hoisted.set(expression, { name, code });
   c.readsObjects = true;
   c.hints.learn("hoists");
   c.flow.guardOnce("isFresh");

@@ -53,12 +53,12 @@ function free(c: Context, name: string, { unit }: Activation): Value {
   const value = unit.captures[name];
   if (typeof value !== "number" || (Number.isInteger(value) && Math.abs(value) <= LARGEST_KNOWN))
     return constant(value);
-  return { kind: "number", code: c.links.bind(value, "captured") };
+  return { kind: "number", code: c.links.number(value) };
 }
 
 function inRound<T>(c: Context, loopSite: string | undefined, write: () => T): T {
   const outer = c.round;
-  const round = { isOver: false, outermostLoop: outer?.outermostLoop ?? loopSite };
+  const round = { isOver: false, isWrittenOut: !loopSite, outermostLoop: outer?.outermostLoop ?? loopSite };
   c.round = round;
   try {
     return write();

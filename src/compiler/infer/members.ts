@@ -68,7 +68,7 @@ function memberOfConstant(c: Context, object: Constant, key: string): Value {
   const read = `${c.links.bind(target, "captured")}[${isIndex(key) ? key : JSON.stringify(key)}]`;
   const kind = typeof value;
   if (kind === "number" || kind === "boolean") {
-    const code = hoist(c, read, (name) => `typeof ${name} === "${kind}"`);
+    const code = hoist(c, read, (name) => `typeof ${name} === "${kind}"`, kind === "number");
     if (code) return { kind, code };
   }
   if (value === undefined || value === null || kind === "number" || kind === "boolean")

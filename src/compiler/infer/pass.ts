@@ -35,7 +35,7 @@ export class Pass implements Caller {
   countings = 0;
   round: Round | undefined;
   readonly wordLists: List[] = [];
-  hoisted: string[] | undefined;
+  hoisted: Caller["hoisted"];
   readonly #builtins: Builtins;
   readonly #seen: Map<unknown, Type>;
   /** Where each method was found. */

@@ -24,7 +24,7 @@ function textual(c: Context, value: Value): Value {
 export function needleIn(c: Context, value: Value): Text {
   if (!isStringConstant(value)) return textIn(c, value);
   if (/\p{Surrogate}/u.test(value.value)) refuse("it has a string with half of a surrogate pair");
-  const start = c.links.bind(c.links.bench.constant(value.value), "constant");
+  const start = c.links.address(c.links.bench.constant(value.value), "constant");
   return { ...view(c, start, plus(start, Buffer.byteLength(value.value))), isConstant: true };
 }
 

@@ -28,8 +28,6 @@ export class Heap {
   readonly bytes: Buffer;
   readonly view: DataView;
   readonly kernels: Kernels;
-  /** Up to where it has been handed out, ever. */
-  highWater = RESERVED;
   /** By address. */
   #free: { start: number; end: number }[] = [];
   readonly #sizes = new Map<number, number>();
@@ -61,14 +59,13 @@ export class Heap {
     block.start += size;
     if (block.start === block.end && index + 1 < this.#free.length) this.#free.splice(index, 1);
     this.#sizes.set(address, size);
-    this.highWater = Math.max(this.highWater, address + size);
     return address;
   }
 
+  /** Fresh pages are filled too: one that is read before it is written faults twice, and stops every thread. */
   allocateZeros(bytes: number): number {
-    const { highWater } = this;
     const address = this.allocate(bytes);
-    this.bytes.fill(0, address, Math.max(address, Math.min(address + bytes, highWater)));
+    this.bytes.fill(0, address, address + bytes);
     return address;
   }
 

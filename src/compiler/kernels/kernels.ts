@@ -52,8 +52,15 @@ export interface Kernels {
   lookUp(slots: number, bits: number, start: number, end: number): number;
   /** Fills the cell in. A key that is longer than a cell must stay where it is. */
   claim(slot: number, cell: number, start: number, end: number): void;
-  /** Each of up to 256 items is a view, then a word that gets its cell, or 0 if `lookUp` has to be asked. */
-  lookUpAll(slots: number, bits: number, items: number, stride: number, count: number): void;
+  /** The same for an entry, whose key it writes too. A long key with texts goes to `tail`. Gives the tail's end. */
+  insert(table: number, slot: number, entry: number, tail: number, start: number, end: number): number;
+  /**
+   * Each of up to 256 items is a view, then a word that gets its cell, or 0. Gives how many got 0, and leaves the sum of
+   * their lengths as the table's `NextTail`.
+   */
+  lookUpAll(table: number, slots: number, bits: number, items: number, stride: number, count: number): number;
+  /** Finds or inserts those `count`, in order. A new one gets the complement of its entry, plus `CellOffset`. */
+  insertAll(table: number, slots: number, bits: number, items: number, stride: number, count: number): void;
   rehash(from: number, fromBits: number, to: number, bits: number): void;
 
   /** Makes an item of 16 bytes for each row, with the row's address at offset 8. Gives the end of the items. */
@@ -62,6 +69,12 @@ export interface Kernels {
   sortDigits(items: number, count: number, spare: number): void;
   /** Stably, in the natural order of the rows' fields, which the words from `fields` to `last` describe. */
   sortRows(items: number, count: number, spare: number, fields: number, last: number, ascends: number): void;
+  /** Each writes the 8 bytes by which a sort first orders a value. */
+  textDigit(to: number, start: number, end: number): void;
+  numberDigit(to: number, value: number): void;
+  /** How many of some digits, at least one and in order, are below the value's. The complement, if the next is equal. */
+  rankOfText(digits: number, count: number, start: number, end: number): number;
+  rankOfNumber(digits: number, count: number, value: number): number;
   /** Copies the items' rows side by side. Unless `text` is -1, it brings the text at that offset into the cache. */
   gather(items: number, count: number, stride: number, out: number, text: number): void;
   /** Gives the list at `offset` of each item's row room for as many as it has counted, and empties it. */
@@ -74,3 +87,16 @@ export interface Kernels {
 
 export const SLOT_BYTES = 8;
 export const CELL_BYTES = 16;
+
+/** The words that describe a table of entries. */
+export enum TableWord {
+  /** Where `insertAll` puts what it adds. It moves them on. */
+  NextEntry = 0,
+  NextTail = 4,
+  Width = 8,
+  CellOffset = 12,
+  /** It is 0 if the key is a text alone. */
+  KeyWidth = 16,
+  /** The offset of each of the key's texts, and then -1. */
+  Texts = 20,
+}

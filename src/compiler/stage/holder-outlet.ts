@@ -118,7 +118,7 @@ export class HolderOutlet implements Outlet {
     }
     this.takesBytes = true;
     c.code.do(`at = ${labels.push(this.#terminal.label) - 1};`);
-    c.flow.guard(`${c.links.bind(intake, "holder")}.isOpen`);
+    c.flow.guard(`${c.links.bind(intake, "holder")}.isOpen === true`);
     const record = handOver(c, given, "end", { seen });
     if (intake.wantsBatches || this.#batch) c.hints.widen(c.hints.cells, "waiting", typeOf(c, record));
     try {

@@ -67,11 +67,11 @@ class LoopWriter {
 
   write(): void {
     const { c, plan } = this;
-    c.hoisted = c.hints.has("runs beside plain code") ? undefined : [];
+    c.hoisted = c.hints.has("runs beside plain code") ? undefined : new Map();
     c.flow.loop("for (; index < to; index++)", () => {
       if (c.hints.has("hoists")) c.code.do("if (hasResumed) break;");
       this.#rewind("scratch");
-      c.code.set("isAscii", "isInputAscii");
+      c.code.set("isAscii", "isInputAscii === true");
       this.#from(0, plan.input.read(c, plan.seen[0]));
     });
   }
@@ -228,8 +228,8 @@ export function compileLoop(plan: LoopPlan): Loop {
   const { c, labels, drain, hasPlainSteps, reach } = writer;
   const blame = (error: unknown, at: number, index: number): unknown => plan.blame(error, labels[at], index);
   const body = `${preamble(c)}
-  var at = -1, waiting = 0, isFresh = true, hasResumed = false;
-${c.hoisted?.map((line) => `  ${line}\n`).join("") ?? ""}  try {
+  var at = -1, waiting = 0, isFresh = true, hasResumed = false;${plan.input.isBytes ? " source |= 0; index |= 0; to |= 0;" : ""}
+${Array.from(c.hoisted?.values() ?? [], ({ code }) => `  ${code}\n`).join("")}  try {
 ${print(c.code.statements, "    ")}${drain && `\n    ${drain}`}
   } catch (error) {
     throw ${c.links.bind(blame, "blame")}(error, at, index);

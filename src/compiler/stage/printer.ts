@@ -30,7 +30,7 @@ export class Printer {
 
   /** Writes the code that adds a line, and that yields once there are enough. */
   write(c: Context, record: Value): void {
-    const [self, start] = [c.links.bind(this, "printer"), c.links.bind(this.#start, "lines")];
+    const [self, start] = [c.links.bind(this, "printer"), c.links.address(this.#start, "lines")];
     const line = new Line(c, c.code.define(`${self}.end`, "out"), `${start} + ${WORTH_WRITING + LONGEST_LINE}`);
     line.value(record);
     line.byte("\n");

@@ -17,6 +17,9 @@ const COSTLY_SHARE = 0.01;
 /** A step runs as it was written, if it gives up more than this share of at least that many. */
 const HOPELESS_SHARE = 0.3;
 const FAIR_TRIAL = 2000;
+/** Slices start short, since V8 optimises a loop twice if it turns hot in the middle of a long call. */
+const FIRST_SLICE = 256;
+const SLICE_GROWTH = 1 + 1 / 32;
 const LARGEST_SLICE = 1 << 16;
 
 /** A loop, with how it has done. Without one, its kind of input is no faster compiled. */
@@ -67,7 +70,7 @@ export class Run implements CompiledRun {
     this.#isForced = isForced;
     this.#seen = new Array(assignment.spec.steps.length + 1).fill(NOTHING);
     this.#untilCompiled = outlet.isBegun ? 0 : isForced ? 1 : TRIAL_RECORDS;
-    this.#slice = isForced ? 2 : 1024;
+    this.#slice = isForced ? 2 : FIRST_SLICE;
   }
 
   *run(chunk: Chunk): Iterable<Chunk | Encoded> {
@@ -84,7 +87,7 @@ export class Run implements CompiledRun {
       const from = index;
       if (version?.loop) {
         const to = Math.min(input.length, index + this.#slice);
-        this.#slice = Math.min(2 * this.#slice, LARGEST_SLICE);
+        this.#slice = Math.min(Math.ceil(SLICE_GROWTH * this.#slice), LARGEST_SLICE);
         if (this.#tally !== version.tally) outlet.switchLoops?.();
         this.#tally = version.tally;
         let progress = version.loop.run(input.source, from, to, input.isAscii === true);

@@ -49,7 +49,8 @@ export async function cache(feed: Feed, { key, useMemory, useDisk, label }: Cach
   const store = (): void => {
     const room = useMemory && !file ? task.host.cache.allocate(pending.length) : undefined;
     if (room) {
-      room.set(pending.written());
+      // Into shared memory `set` moves a word at a time, and `fill` does not.
+      Buffer.from(room.buffer, room.byteOffset, room.length).fill(pending.written());
       memory.push(room);
     } else {
       file ??= task.workspace.newFile("cache");

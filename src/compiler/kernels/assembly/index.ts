@@ -2,8 +2,20 @@
 export { advanceAgain, forgetTexts, unitAt, unitsAgain } from "./cursors";
 export { parseDecimal, printInteger } from "./numbers";
 export { characters, findLast, findText, lines, split, splitAt, splitWords } from "./scan";
-export { gather, listRows, placeGroups, relocate, scatter, sortDigits, sortRows } from "./sort";
-export { claim, clear, lookUp, lookUpAll, rehash } from "./table";
+export {
+  gather,
+  listRows,
+  numberDigit,
+  placeGroups,
+  rankOfNumber,
+  rankOfText,
+  relocate,
+  scatter,
+  sortDigits,
+  sortRows,
+  textDigit,
+} from "./sort";
+export { claim, clear, insert, insertAll, lookUp, lookUpAll, rehash } from "./table";
 export {
   advance,
   changeCase,

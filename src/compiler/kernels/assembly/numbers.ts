@@ -4,6 +4,10 @@ const POWERS_OF_TEN = u32(
   ]),
 );
 const SIGNS = u32(memory.data<f64>([1, -1]));
+/** By twice the number of digits before the point of eight, plus one for a minus. */
+const SHORT_DIVISORS = u32(
+  memory.data<f64>([1e7, -1e7, 1e6, -1e6, 1e5, -1e5, 1e4, -1e4, 1e3, -1e3, 1e2, -1e2, 10, -10, 1, -1]),
+);
 const MINUS: u8 = 45;
 const POINT: u8 = 46;
 const ZERO: u8 = 48;
@@ -35,7 +39,7 @@ function parseShort(start: u32, length: u32, isNegative: bool): f64 {
   if (others & (others - 1) || u8(word >> u64(8 * place)) !== (POINT ^ ZERO) || length === 1) return NaN;
   const upToPoint = others ^ (others - 1);
   const digits = inline.always(valueOfDigits(((word << 8) & upToPoint) | (word & ~upToPoint)));
-  return inline.always(scaled(digits, 7 - place, isNegative));
+  return f64(i32(digits)) / load<f64>(SHORT_DIVISORS + 16 * place + 8 * u32(isNegative));
 }
 
 export function parseDecimal(start: u32, end: u32): f64 {

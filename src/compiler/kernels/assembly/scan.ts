@@ -25,7 +25,47 @@ function putView(out: u32, start: u32, end: u32): u32 {
   return out + 8;
 }
 
+/** Each bit ends the open view, and starts the next. Some too many are written, to spare a branch that is guessed wrong. */
+function cutAt(bits: u64, block: u32, out: u32): u32 {
+  const next = out + 8 * u32(popcnt(bits));
+  do {
+    out = inline.always(putCut(out, block + u32(ctz(bits))));
+    bits &= bits - 1;
+    out = inline.always(putCut(out, block + u32(ctz(bits))));
+    bits &= bits - 1;
+    out = inline.always(putCut(out, block + u32(ctz(bits))));
+    bits &= bits - 1;
+    out = inline.always(putCut(out, block + u32(ctz(bits))));
+    bits &= bits - 1;
+    out = inline.always(putCut(out, block + u32(ctz(bits))));
+    bits &= bits - 1;
+  } while (bits);
+  return next;
+}
+
+function putCut(out: u32, at: u32): u32 {
+  store<u32>(out, at, 4);
+  store<u32>(out, at + 1, 8);
+  return out + 8;
+}
+
+function holds64(at: u32, wanted: v128): v128 {
+  const low = v128.or(i8x16.eq(v128.load(at), wanted), i8x16.eq(v128.load(at, 16), wanted));
+  return v128.or(low, v128.or(i8x16.eq(v128.load(at, 32), wanted), i8x16.eq(v128.load(at, 48), wanted)));
+}
+
+/** Quick for as long as it meets no CR. */
 export function lines(start: u32, end: u32, out: u32): i32 {
+  const first = out;
+  store<u32>(out, start);
+  for (let block = start; block + 64 <= end; block += 64) {
+    if (v128.any_true(inline.always(holds64(block, i8x16.splat(CR))))) break;
+    out = inline.always(cutAt(inline.always(matches64(block, i8x16.splat(LF))), block, out));
+  }
+  return ((out - first) >> 3) + linesOfAnyEnd(load<u32>(out), end, out);
+}
+
+function linesOfAnyEnd(start: u32, end: u32, out: u32): i32 {
   const first = out;
   let from = start;
   for (let block = start; block < end; block += 64) {

@@ -110,6 +110,30 @@ export function sortRows(items: u32, count: u32, spare: u32, fields: u32, last: 
   sortFrom(items, items + count * ITEM, spare, fields, last, 0, ascends ? 0 : u64(-1));
 }
 
+export function textDigit(to: u32, start: u32, end: u32): void {
+  store<u64>(to, digitOfText(start, end));
+}
+
+export function numberDigit(to: u32, value: f64): void {
+  store<u64>(to, digitOfNumber(value));
+}
+
+/** It has no branch that depends on the digit, unless that is among them. */
+function rankAmong(digits: u32, count: u32, digit: u64): i32 {
+  let at = digits;
+  for (; count > 1; count -= count >> 1) at += u32(load<u64>(at + 8 * (count >> 1) - 8) < digit) * 8 * (count >> 1);
+  at += 8 * u32(load<u64>(at) < digit);
+  return load<u64>(at) === digit ? ~((at - digits) >> 3) : (at - digits) >> 3;
+}
+
+export function rankOfText(digits: u32, count: u32, start: u32, end: u32): i32 {
+  return inline.always(rankAmong(digits, count, inline.always(digitOfText(start, end))));
+}
+
+export function rankOfNumber(digits: u32, count: u32, value: f64): i32 {
+  return inline.always(rankAmong(digits, count, inline.always(digitOfNumber(value))));
+}
+
 export function listRows(items: u32, rows: u32, count: u32, stride: u32): u32 {
   const end = items + count * ITEM;
   for (let at = items; at < end; at += ITEM, rows += stride) store<u32>(at, rows, 8);

@@ -166,6 +166,41 @@ export function fnvHash(start: u32, end: u32): i32 {
   return inline.always(hashOfUnits(start, end, false));
 }
 
+/** 31 to the powers of 15 down to 0, in 32 bits. */
+const JAVA_WEIGHTS = u32(
+  memory.data<i32>(
+    [
+      -510534177, 1507551809, -505558625, -293403007, 129082719, -1796951359, -196513505, -1807454463, 1742810335,
+      887503681, 28629151, 923521, 29791, 961, 31, 1,
+    ],
+    16,
+  ),
+);
+const JAVA_WEIGHT_OF_16: u32 = 0x50a9de01;
+/** 16 bytes of zeros, then 16 of ones. */
+const LAST_BYTES = u32(memory.data<i64>([0, 0, -1, -1], 16));
+
+function weighted(units: v128, weights: u32): v128 {
+  const low = i32x4.mul(i32x4.extend_low_i16x8_u(units), v128.load(weights));
+  return i32x4.add(low, i32x4.mul(i32x4.extend_high_i16x8_u(units), v128.load(weights, 16)));
+}
+
+/** ASCII goes 16 bytes at a time, the first of them filled up with zeros from the left. */
 export function javaHash(start: u32, end: u32): i32 {
-  return inline.always(hashOfUnits(start, end, true));
+  if (start === end) return 0;
+  const first = ((end - start - 1) & 15) + 1;
+  let wanted = v128.load(LAST_BYTES + first);
+  let hash: u32 = 0;
+  for (let at = start + first; at <= end; at += 16) {
+    const bytes = v128.and(v128.load(at - 16), wanted);
+    if (i8x16.bitmask(bytes)) return inline.always(hashOfUnits(start, end, true));
+    let sums = i32x4.add(
+      inline.always(weighted(i16x8.extend_low_i8x16_u(bytes), JAVA_WEIGHTS)),
+      inline.always(weighted(i16x8.extend_high_i8x16_u(bytes), JAVA_WEIGHTS + 32)),
+    );
+    sums = i32x4.add(sums, i32x4.shuffle(sums, sums, 2, 3, 0, 1));
+    hash = hash * JAVA_WEIGHT_OF_16 + i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
+    wanted = i8x16.splat(-1);
+  }
+  return hash;
 }
