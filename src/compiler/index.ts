@@ -1,6 +1,7 @@
 // The stage compiler. A task loads it once a loop has proved large.
 import { print } from "../printing.js";
 import { setting } from "../settings/settings.js";
+import { frontOf } from "../task/loop/holder.js";
 import type { CompiledRun } from "../task/loop/tiers.js";
 import type { Task } from "../task/task.js";
 import { deferOptimisation } from "./emit/tiering.js";
@@ -39,9 +40,7 @@ function heapFor(task: Task): Heap | null {
 export function openRun(assignment: Assignment): CompiledRun | undefined {
   const { task, spec } = assignment;
   const memory = heapFor(task);
-  const holder = spec.terminal?.holder;
-  const isBegun = holder && "table" in holder && holder.table.front;
-  if (!memory || (memory.room < ROOM_FOR_A_LOOP && !isBegun)) return undefined;
+  if (!memory || (memory.room < ROOM_FOR_A_LOOP && !frontOf(spec.terminal?.holder))) return undefined;
   const show = setting(task.stage.settings, "rdd.optimize.print")
     ? (source: string) => print(process.stderr, `${source}\n`)
     : undefined;
@@ -50,5 +49,5 @@ export function openRun(assignment: Assignment): CompiledRun | undefined {
   const outlet = spec.terminal
     ? new HolderOutlet(assignment, spec.terminal, { task, bench: new Workbench(memory, show), isForced })
     : new ReaderOutlet(assignment, bench);
-  return new Run(assignment, bench, outlet, isForced);
+  return new Run(assignment, { task, bench, isForced }, outlet);
 }

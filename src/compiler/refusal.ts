@@ -12,3 +12,13 @@ export class Refusal {
 export function refuse(reason: string): never {
   throw new Refusal(reason);
 }
+
+/** Nothing if `work` is refused. */
+export function unlessRefused<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (thrown) {
+    if (thrown instanceof Refusal) return undefined;
+    throw thrown;
+  }
+}

@@ -1,10 +1,13 @@
 import type { Builtin, Builtins } from "../infer/context.js";
 import { ARRAY_CONSTRUCTORS, ARRAY_METHODS, ARRAY_SPREADS } from "./arrays.js";
 import { COLLECTION_CONSTRUCTORS, COLLECTION_METHODS } from "./collections.js";
+import { DATE_CONSTRUCTORS, DATE_METHODS } from "./dates.js";
 import { INTRINSIC_WRITERS } from "./intrinsics.js";
+import { JSON_METHODS } from "./json.js";
 import { NATIVE_CONSTRUCTORS, NATIVES } from "./natives.js";
 import { NUMBER_FUNCTIONS, NUMBER_SPREADS } from "./numbers.js";
 import { PATTERN_METHODS } from "./patterns.js";
+import { REPLACERS } from "./replace.js";
 import { SORTS } from "./sorting.js";
 import { STRING_METHODS } from "./strings.js";
 import { type Entries, isNative } from "./table.js";
@@ -24,13 +27,16 @@ export const BUILTINS: Builtins = {
     INTRINSIC_WRITERS,
     STRING_METHODS,
     PATTERN_METHODS,
+    REPLACERS,
     NUMBER_FUNCTIONS,
     ARRAY_METHODS,
     SORTS,
     COLLECTION_METHODS,
+    DATE_METHODS,
+    JSON_METHODS,
     NATIVES,
   ),
-  constructors: tableOf(ARRAY_CONSTRUCTORS, COLLECTION_CONSTRUCTORS, NATIVE_CONSTRUCTORS),
+  constructors: tableOf(ARRAY_CONSTRUCTORS, COLLECTION_CONSTRUCTORS, DATE_CONSTRUCTORS, NATIVE_CONSTRUCTORS),
   spreads: tableOf(ARRAY_SPREADS, NUMBER_SPREADS),
 };
 
@@ -38,6 +44,7 @@ export const BUILTINS: Builtins = {
 const UNNAMED: [holder: object, key: string | symbol, name?: string][] = [
   [Array.prototype, Symbol.iterator, "values"],
   [Set.prototype, Symbol.iterator, "values"],
+  [Map.prototype, Symbol.iterator, "entries"],
   [Set.prototype, "add"],
   [String.prototype, Symbol.iterator],
   [RegExp.prototype, "exec"],

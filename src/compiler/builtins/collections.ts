@@ -2,28 +2,19 @@
 
 import { not } from "../emit/code.js";
 import { arrayOf, becomeList, writeItem } from "../infer/arrays.js";
-import { type Builtin, booleanOf, type Context, numberOf, reserve } from "../infer/context.js";
-import { itemOf, materialise } from "../infer/materialise.js";
+import { type Builtin, booleanOf, type Context, lookUpCopy, numberOf, reserve } from "../infer/context.js";
+import { flatten } from "../infer/flatten.js";
+import { materialise } from "../infer/materialise.js";
 import { getMember } from "../infer/members.js";
 import { narrow, numberIn, realOf, unfolded } from "../infer/narrow.js";
 import { truthOf } from "../infer/operators.js";
-import { identityAt, storeParts } from "../infer/parts.js";
-import { optional, TEXT } from "../infer/types.js";
-import {
-  constant,
-  isNumeric,
-  isPrimitive,
-  isVoid,
-  type List,
-  type Real,
-  type Text,
-  type Value,
-} from "../infer/values.js";
+import { identityAt, loadParts, storeParts } from "../infer/parts.js";
+import { listOf, optional } from "../infer/types.js";
+import { constant, isNumeric, isPrimitive, isVoid, type List, type Real, type Value } from "../infer/values.js";
 import { CELL_BYTES, SLOT_BYTES } from "../kernels/kernels.js";
 import type { Intrinsics } from "../lower/intrinsics.js";
 import { iterable, keysOf } from "./intrinsics.js";
 import { type Entries, methods } from "./table.js";
-import { hasText } from "./text-sets.js";
 
 function collection(c: Context, self: Value, kind: "map" | "set"): Real | undefined {
   const known = narrow(c, self);
@@ -39,9 +30,8 @@ function keyCode(c: Context, key: Value | undefined): string | undefined {
 function has(kind: "map" | "set"): Builtin {
   return (c, self, key) => {
     const real = collection(c, self, kind);
-    const isText = real && kind === "set" && self.kind === "constant" && key?.kind === "text";
-    const answer = isText ? hasText(c, self.value as Set<unknown>, key) : undefined;
-    if (answer) return answer;
+    const found = real && lookUpCopy(c, self, key);
+    if (found) return booleanOf(c, found.isPresent);
     const code = real && keyCode(c, key);
     return code ? booleanOf(c, `${real.code}.has(${code})`) : undefined;
   };
@@ -54,24 +44,31 @@ function size(kind: "map" | "set"): Builtin {
   };
 }
 
-/** The first of each text. */
-function distinctTexts(c: Context, texts: List): Value {
+/** The first of each text or number. Nothing for other items. */
+function distinctItems(c: Context, given: List): Value | undefined {
   const { code, flow } = c;
-  const [base, count] = [reserve(c, `8 * ${texts.count}`), code.define("0", "count")];
-  const bits = code.define(`33 - Math.clz32(${texts.count})`, "bits");
+  const item = given.item.kind === "optional" ? given.item.item : given.item;
+  if (item.kind !== "text" && item.kind !== "number") return undefined;
+  const [rows, length] = flatten(c, given, listOf(item));
+  const [base, count] = [reserve(c, `8 * ${length}`), code.define("0", "count")];
+  const bits = code.define(`33 - Math.clz32(${length})`, "bits");
   const cells = code.define(`top + (${SLOT_BYTES} << ${bits})`, "cells");
-  flow.guard(`${cells} + ${CELL_BYTES} * ${texts.count} <= limit`);
+  flow.guard(`${cells} + ${CELL_BYTES} * ${length} <= limit`);
   code.do(`clear(top, ${bits});`);
-  flow.repeat(texts.count, (i) => {
-    const { start, end } = itemOf(c, texts, i) as Text;
-    const found = code.perform(`lookUp(top, ${bits}, ${start}, ${end})`, "found");
+  flow.repeat(length, (i) => {
+    const row = code.define(`${rows} + 8 * ${i}`, "row");
+    const parts = loadParts(c, item, row);
+    // Other numbers are equal exactly if their bytes are.
+    if (item.kind === "number") flow.guard(`${parts[0]} !== 0 ? ${parts[0]} === ${parts[0]} : 1 / ${parts[0]} > 0`);
+    const bytes = item.kind === "text" ? parts.join(", ") : `${row}, ${row} + 8`;
+    const found = code.perform(`lookUp(top, ${bits}, ${bytes})`, "found");
     flow.branch(`${found} < 0`, () => {
-      code.do(`claim(~${found}, ${cells} + ${CELL_BYTES} * ${count}, ${start}, ${end});`);
-      storeParts(c, TEXT, code.define(`${base} + 8 * ${count}`, "row"), [start, end]);
+      code.do(`claim(~${found}, ${cells} + ${CELL_BYTES} * ${count}, ${bytes});`);
+      storeParts(c, item, code.define(`${base} + 8 * ${count}`, "row"), parts);
       code.set(count, `${count} + 1`);
     });
   });
-  return c.list(identityAt(c, `${c.site}{}`), TEXT, base, count);
+  return c.list(identityAt(c, `${c.site}{}`), item, base, count);
 }
 
 /** A search through the items suits only a small set. It keeps neither -0 nor more than one NaN. */
@@ -98,7 +95,8 @@ function add(c: Context, set: Value & { kind: "set" }, given: Value): Value | un
 export const COLLECTION_CONSTRUCTORS: Entries = methods(globalThis, {
   Set(c, _self, source) {
     const items = isVoid(source) ? undefined : iterable(c, source);
-    if (items?.kind === "list" && items.item.kind === "text") return { kind: "set", items: distinctTexts(c, items) };
+    const distinct = items?.kind === "list" ? distinctItems(c, items) : undefined;
+    if (distinct) return { kind: "set", items: distinct };
     const set = { kind: "set", items: c.tuple(identityAt(c, `${c.site}{}`), []) } as const;
     if (items) c.inline(addAll, set, items);
     return set;
@@ -130,6 +128,8 @@ export const COLLECTION_METHODS: Entries = [
     has: has("map"),
     get(c, self, key) {
       const real = collection(c, self, "map");
+      const found = real && lookUpCopy(c, self, key);
+      if (found) return found;
       const code = real && keyCode(c, key);
       return code && real.seen?.kind === "map"
         ? realOf(c, `${real.code}.get(${code})`, optional(real.seen.item, undefined))

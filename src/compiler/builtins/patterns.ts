@@ -3,12 +3,12 @@ import { types } from "node:util";
 import { booleanOf, type Context, numberOf, reserve } from "../infer/context.js";
 import { narrow } from "../infer/narrow.js";
 import { identityAt, rowWidth, storeParts } from "../infer/parts.js";
-import { lengthOf, needleIn, sizeOf, textIn, view } from "../infer/text.js";
+import { lengthOf, textIn } from "../infer/text.js";
 import type { Matcher, Type } from "../infer/types.js";
-import { isStringConstant, isTextual, type List, type Text, type Value } from "../infer/values.js";
+import { isTextual, type List, type Text, type Value } from "../infer/values.js";
 import { compilePattern, Found } from "../patterns/pattern.js";
 import { viewsFrom } from "./intrinsics.js";
-import { limited, splitText } from "./strings.js";
+import { limited } from "./strings.js";
 import { type Entries, methods } from "./table.js";
 
 const matchers = new WeakMap<object, Matcher>();
@@ -21,7 +21,7 @@ export function regexIn(value: Value | undefined): RegExp | undefined {
 }
 
 /** Nothing unless it is a regular expression that can run on bytes. */
-function matcherOf(c: Context, value: Value | undefined): Matcher | undefined {
+export function matcherOf(c: Context, value: Value | undefined): Matcher | undefined {
   const regex = regexIn(value);
   const { heap } = c.links.bench;
   const pattern = regex && compilePattern(regex.source, regex.flags, heap.bytes, heap.view);
@@ -33,7 +33,7 @@ function matcherOf(c: Context, value: Value | undefined): Matcher | undefined {
 }
 
 /** Gives the code of whether there is a match at or after `from`, and the address of its groups. */
-function search(c: Context, pattern: Matcher, text: Text, from = text.start): [isFound: string, groups: string] {
+export function search(c: Context, pattern: Matcher, text: Text, from = text.start): [isFound: string, groups: string] {
   const groups = reserve(c, String(8 * (pattern.groups + 1)));
   const found = c.code.perform(
     `${c.links.bind(pattern.find, "find")}(${text.start}, ${text.end}, ${from}, ${groups})`,
@@ -43,16 +43,16 @@ function search(c: Context, pattern: Matcher, text: Text, from = text.start): [i
   return [c.code.define(`${found} === ${Found.Yes}`, "isFound"), groups];
 }
 
-function firstMatch(c: Context, pattern: Matcher, input: Text): Value {
+export function firstMatch(c: Context, pattern: Matcher, input: Text): Value {
   const [isPresent, groups] = search(c, pattern, input);
   return { kind: "optional", isPresent, item: { kind: "match", pattern, input, groups }, absent: null };
 }
 
-function everyOne(c: Context, find: Matcher["matches"], { start, end }: Text): List {
+export function everyOne(c: Context, find: Matcher["matches"], { start, end }: Text): List {
   return viewsFrom(c, "2", `${c.links.bind(find, "findAll")}(${start}, ${end}, top, limit)`) as List;
 }
 
-function matchAll(c: Context, pattern: Matcher, input: Text): Value {
+export function allMatches(c: Context, pattern: Matcher, input: Text): List {
   const { code, flow } = c;
   const item: Type = { kind: "match", pattern };
   const size = 8 * (pattern.groups + 1);
@@ -76,7 +76,7 @@ function matchAll(c: Context, pattern: Matcher, input: Text): Value {
       `${first} + ${i} * ${size}`,
     ]),
   );
-  return { kind: "iterator", items: c.list(identityAt(c, c.site), item, base, count), identity: identityAt(c, c.site) };
+  return c.list(identityAt(c, c.site), item, base, count);
 }
 
 export function joinViews(c: Context, base: string, count: string, separator: Text): Text {
@@ -86,56 +86,6 @@ export function joinViews(c: Context, base: string, count: string, separator: Te
   c.flow.guard(`${end} >= 0`);
   c.code.set("top", end);
   return { kind: "text", start, end };
-}
-
-/** Writes the views of what is replaced at `top`, and gives their count. */
-function placesOf(c: Context, text: Text, sought: Value, isAll: boolean): string | undefined {
-  if (sought.kind === "text") {
-    const at = c.code.define(`findText(${text.start}, ${text.end}, ${sought.start}, ${sought.end})`, "found");
-    const place = reserve(c, "8");
-    c.code.do(
-      `memory.setInt32(${place}, ${at}, true); memory.setInt32(${place} + 4, ${at} + ${sizeOf(sought)}, true);`,
-    );
-    return c.code.define(`${at} < 0 ? 0 : 1`, "count");
-  }
-  const pattern = matcherOf(c, sought);
-  if (!pattern || (isAll && !pattern.regex.global)) return undefined;
-  return pattern.regex.global
-    ? everyOne(c, pattern.matches, text).count
-    : c.code.define(`+${search(c, pattern, text)[0]}`, "count");
-}
-
-function replace(
-  c: Context,
-  self: Value,
-  sought: Value | undefined,
-  by: Value | undefined,
-  isAll: boolean,
-): Value | undefined {
-  if (!sought || !by || !isStringConstant(by) || by.value.includes("$") || narrow(c, self).kind !== "text")
-    return undefined;
-  const [text, known, replacement] = [textIn(c, self), narrow(c, sought), textIn(c, by)];
-  if (isAll && isTextual(known)) {
-    if (isStringConstant(known) && known.value === "") return undefined;
-    const { base, count } = splitText(c, text, known) as List;
-    return joinViews(c, base, count, replacement);
-  }
-  const bytes = isTextual(known) ? needleIn(c, known) : known;
-  // With the text's own start before them and its end behind, the views of the places are those of the gaps.
-  const gaps = reserve(c, "4");
-  const count = placesOf(c, text, bytes, isAll);
-  if (!count) return undefined;
-  const result = view(c, `${text.start} + 0`, `${text.end} + 0`);
-  c.flow.branch(`${count} > 0`, () => {
-    reserve(c, "4");
-    c.code.do(
-      `memory.setInt32(${gaps}, ${text.start}, true); memory.setInt32(${gaps} + 4 + 8 * ${count}, ${text.end}, true);`,
-    );
-    const { start, end } = joinViews(c, gaps, `${count} + 1`, replacement);
-    c.code.set(result.start, start);
-    c.code.set(result.end, end);
-  });
-  return result;
 }
 
 export const PATTERN_METHODS: Entries = [
@@ -154,7 +104,8 @@ export const PATTERN_METHODS: Entries = [
 
     matchAll(c, self, regex) {
       const pattern = matcherOf(c, regex);
-      return pattern?.regex.global ? matchAll(c, pattern, textIn(c, self)) : undefined;
+      if (!pattern?.regex.global) return undefined;
+      return { kind: "iterator", items: allMatches(c, pattern, textIn(c, self)), identity: identityAt(c, c.site) };
     },
 
     search(c, self, regex) {
@@ -168,9 +119,6 @@ export const PATTERN_METHODS: Entries = [
         "index",
       );
     },
-
-    replace: (c, self, sought, by) => replace(c, self, sought, by, false),
-    replaceAll: (c, self, sought, by) => replace(c, self, sought, by, true),
   }),
 
   // With the g flag these two would change `lastIndex`.

@@ -16,7 +16,7 @@ import { requireKey } from "./key-table.js";
 import { KeyedFront } from "./keyed-front.js";
 import { Merging, totalLayout } from "./merging.js";
 import { contentTypes } from "./table-front.js";
-import { keepRow } from "./write-rows.js";
+import { updateRow } from "./write-rows.js";
 
 /** A fresh copy of a zero value, which nothing changes. */
 function literalOf(c: Context, value: unknown, type: Type | undefined, site: string): Value {
@@ -81,7 +81,7 @@ export class CombinerFront extends KeyedFront {
         const first = firstTotal(c, this.#aggregator, this.#merging, handOver(c, value, "first value"), this.shop.task);
         this.#merging.requireOwn(c, first);
         const row = flat(c, first, this.#total);
-        keepRow(c, row, plus(add(), offset), this.tails);
+        updateRow(c, row, undefined, plus(add(), offset), this.tails);
       },
       () => this.#merging.update(c, this.#total, plus(found, offset), handOver(c, value, "value"), this.tails),
     );
@@ -93,7 +93,9 @@ export class CombinerFront extends KeyedFront {
 
   protected restore(c: Context, key: Value, total: Value): void {
     const row = flat(c, total, this.#total);
-    this.withEntry(c, key, (_found, add) => keepRow(c, row, plus(add(), widthOf(this.keys.key)), this.tails));
+    this.withEntry(c, key, (_found, add) =>
+      updateRow(c, row, undefined, plus(add(), widthOf(this.keys.key)), this.tails),
+    );
   }
 
   protected get records(): number {

@@ -9,7 +9,7 @@ import { refuse } from "../refusal.js";
 import { compileFunction, flat, type Intake, type Workshop } from "./intake.js";
 import { Merging, totalLayout } from "./merging.js";
 import { Pages } from "./pages.js";
-import { hasTail, keepRow } from "./write-rows.js";
+import { hasTail, updateRow } from "./write-rows.js";
 
 /** Each text that the total has ever had is kept, up to this. */
 const MOST_KEPT = 8 << 20;
@@ -35,7 +35,7 @@ export class FoldFront implements Intake {
     this.#tails = new Pages(bench.heap, () => {});
     const [restore] = compileFunction<[unknown]>(bench, "total", (c) => {
       const row = flat(c, { kind: "real", code: "total", seen: this.#layout }, this.#layout);
-      keepRow(c, row, c.links.address(this.#address, "total"), this.#tails);
+      updateRow(c, row, undefined, c.links.address(this.#address, "total"), this.#tails);
     });
     if (!restore(total)) refuse("its total is not made of numbers, strings, arrays and objects");
   }

@@ -156,6 +156,11 @@ export class KeyTable {
     return [found, whole, end];
   }
 
+  /** Writes the call of `add`. */
+  writeAdd(c: Context, sought: Sought): string {
+    return c.code.perform(`${c.links.bind(this, "keys")}.add(${sought.join(", ")})`, "entry");
+  }
+
   /** Gives the new entry, of which only the key is filled in. No other key may be looked up in between. */
   add(found: number, start: number, end: number): number {
     const { kernels, view } = this.#heap;

@@ -6,7 +6,7 @@ import { load, storeParts } from "../infer/parts.js";
 import { TEXT, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import { SCRATCH_BYTES } from "../kernels/workbench.js";
-import { Refusal } from "../refusal.js";
+import { unlessRefused } from "../refusal.js";
 import { orderHash } from "./hashes.js";
 import { type Batch, compileFunction, flat, pairOf, typesOfPair, type Workshop } from "./intake.js";
 import { KeyTable, type Sought } from "./key-table.js";
@@ -75,14 +75,9 @@ export abstract class KeyedFront extends TableFront {
       });
       this.writeCheck(c, "count");
     };
-    try {
-      const [drain, hasGuards] = compileFunction<[number]>(bench, "count", write);
-      // A record that failed a guard would have to take the plain path in its turn, which has passed.
-      return hasGuards ? undefined : { address, value, drain };
-    } catch (thrown) {
-      if (thrown instanceof Refusal) return undefined;
-      throw thrown;
-    }
+    const [drain, hasGuards] = unlessRefused(() => compileFunction<[number]>(bench, "count", write)) ?? [];
+    // A record that failed a guard would have to take the plain path in its turn, which has passed.
+    return drain && !hasGuards ? { address, value, drain } : undefined;
   }
 
   /** What `update` needs for a record of a batch, once `findAll` has run. */
@@ -96,16 +91,12 @@ export abstract class KeyedFront extends TableFront {
       const again = this.keys.findDraft(c, [code.define(start, "start"), code.define(end, "end")]);
       for (const [part, value] of again.entries()) code.set(sought[part], value);
     });
-    return [found, () => this.#add(c, sought)];
+    return [found, () => this.keys.writeAdd(c, sought)];
   }
 
   protected withEntry(c: Context, key: Value, use: (found: string, add: () => string) => void): void {
     const sought = this.keys.find(c, key);
-    use(sought[0], () => this.#add(c, sought));
-  }
-
-  #add(c: Context, sought: Sought): string {
-    return c.code.perform(`${c.links.bind(this.keys, "keys")}.add(${sought.join(", ")})`, "entry");
+    use(sought[0], () => this.keys.writeAdd(c, sought));
   }
 
   protected get moreBytes(): number {

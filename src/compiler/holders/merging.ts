@@ -17,9 +17,10 @@ import type { Workbench } from "../kernels/workbench.js";
 import { refuse } from "../refusal.js";
 import { asSeen, flat, requireLayout } from "./intake.js";
 import { Pages } from "./pages.js";
-import { tailSize, updateRow } from "./write-rows.js";
+import { isUpdatable, tailSize, updateRow } from "./write-rows.js";
 
 const LONGEST_COUNTED = 512;
+const LONGEST_COPIED = 2048;
 
 export class Merging {
   /** Whether the function changes its first argument. It is known once a merge has been written. */
@@ -73,6 +74,9 @@ export class Merging {
     // To count a long one's units for each record takes longer than all else.
     if (c.countings > countings && hasText)
       c.flow.guard(`${tailSize(c, { layout, parts: before })} <= ${LONGEST_COUNTED}`);
+    // A list is copied to be changed, where the plain path changes it in place.
+    if (this.changesTotal && holds(layout, ({ kind }) => kind === "list"))
+      c.flow.guard(`${tailSize(c, { layout, parts: before })} <= ${LONGEST_COPIED}`);
     updateRow(c, flat(c, result, layout), before, address, tails);
   }
 }
@@ -88,7 +92,8 @@ export function totalLayout(
   let layout = requireLayout(seen, "combined values");
   const tails = new Pages(bench.heap, () => {});
   return settle(bench, BUILTINS, (c) => {
-    if (holds(layout, ({ kind }) => kind === "list")) refuse("it combines into an array whose length varies");
+    if (!isUpdatable(layout))
+      refuse("it combines into several arrays whose length varies, or into one that holds strings");
     const sample = (type: Type, site: string): Value =>
       assemble(
         c,

@@ -28,7 +28,7 @@ export function contentTypes(table: SpillingTable): [key: Type, value: Type] {
   let [key, value] = [NOTHING, NOTHING];
   for (const { keys, values } of table.held()) {
     // The rest are checked as they are moved.
-    for (let i = 0; i < keys.length; i += 1 + (i >> 4))
+    for (let i = 0; i < keys.length; i += 1 + (i >> 11))
       [key, value] = [join(key, observe(keys[i])), join(value, observe(values[i]))];
   }
   return [key, value];

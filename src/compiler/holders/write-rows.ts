@@ -100,24 +100,47 @@ export function keepRow(c: Context, flat: Flat, row: string, pages: Pages): void
   writeRow(c, flat, row, tail);
 }
 
-/** Writes over a row without lists, whose parts were `before`. A text that is still the same stays where it is. */
+/** The code of how many items a total's list has room for. */
+const roomFor = (count: string): string => `(${count} > 2 ? 1 << 32 - Math.clz32(${count} - 1) : ${count})`;
+
+/** Whether `updateRow` can write it: of two lists, one could be written over the other's items. */
+export function isUpdatable(layout: Layout): boolean {
+  const lists = pointersOf(layout).flatMap(({ item }) => item ?? []);
+  return lists.length <= 1 && !lists.some(hasTail);
+}
+
+/**
+ * Writes over a row whose parts were `before`, or without those writes a new one. A text that is still the same stays
+ * where it is, and so does a list that has room.
+ */
 export function updateRow(
   c: Context,
   { layout, parts }: Flat,
-  before: readonly string[],
+  before: readonly string[] | undefined,
   row: string,
   pages: Pages,
 ): void {
+  const { code } = c;
+  const take = (size: string): string => code.perform(`${c.links.bind(pages, "tails")}.take(${size})`, "kept");
   const written = [...parts];
-  for (const { part } of pointersOf(layout)) {
-    if (parts[part] === before[part] && parts[part + 1] === before[part + 1]) continue;
-    const [start, end] = [c.code.define(parts[part], "start"), c.code.define(parts[part + 1], "end")];
-    c.flow.branch(`${start} !== ${before[part]} || ${end} > ${before[part + 1]}`, () => {
-      const kept = c.code.perform(`${c.links.bind(pages, "tails")}.take(${end} - ${start})`, "kept");
-      c.code.set(end, `copy(${kept}, ${start}, ${end})`);
-      c.code.set(start, kept);
+  for (const { part, item } of pointersOf(layout)) {
+    const [[first, second], [oldFirst, oldSecond]] = [parts.slice(part), before?.slice(part) ?? []];
+    if (first === oldFirst && second === oldSecond) continue;
+    const start = code.define(item ? (oldFirst ?? "0") : first, "start");
+    written[part] = start;
+    if (item) {
+      const isFull = before ? `${second} > ${roomFor(oldSecond)}` : "true";
+      c.flow.branch(isFull, () => code.set(start, take(`${roomFor(second)} * ${widthOf(item)}`)));
+      code.do(`move(${start}, ${first}, ${second} * ${widthOf(item)});`);
+      continue;
+    }
+    const end = code.define(second, "end");
+    written[part + 1] = end;
+    c.flow.branch(before ? `${start} !== ${oldFirst} || ${end} > ${oldSecond}` : "true", () => {
+      const kept = take(`${end} - ${start}`);
+      code.set(end, `copy(${kept}, ${start}, ${end})`);
+      code.set(start, kept);
     });
-    written.splice(part, 2, start, end);
   }
   storeParts(c, layout, row, written, before);
 }

@@ -25,6 +25,8 @@ export interface Context {
    * change a captured value. They clear `isFresh` if they find one that is not as it was.
    */
   hoisted: Map<string, { name: string; code: string }> | undefined;
+  /** Set if captured tables may be looked up in copies of them. */
+  lookups: Lookups | undefined;
   /** How many times it joins strings, and counts their units. */
   concatenations: number;
   countings: number;
@@ -49,6 +51,11 @@ export interface Context {
   member(value: unknown, holder: object): Value;
   /** `observe`, once for each value. */
   seen(value: unknown): Type;
+}
+
+export interface Lookups {
+  /** Writes a lookup in a captured `Map`, `Set` or plain object. Nothing if the table has to be asked itself. */
+  find(c: Context, table: object, key: Value): (Value & { kind: "optional" }) | undefined;
 }
 
 /** Writes the code of one built-in function. It gives nothing if it does not take these arguments. */
@@ -111,6 +118,17 @@ export function hoist(
   c.hints.learn("hoists");
   c.flow.guardOnce("isFresh");
   return name;
+}
+
+/** What a captured table has for a key, if that can be read from a copy. */
+export function lookUpCopy(
+  c: Context,
+  table: Value,
+  key: Value | undefined,
+): (Value & { kind: "optional" }) | undefined {
+  const found = table.kind === "constant" && key ? c.lookups?.find(c, table.value as object, key) : undefined;
+  if (found && "identity" in found.item) c.hints.learn("reads copied objects");
+  return found;
 }
 
 /** Gives up a record unless something of a captured object's is still what it was. */

@@ -44,7 +44,7 @@ export class Flow {
     return this.#frames.some(({ entered, isLoop }) => isLoop && entered > born);
   }
 
-  branch(condition: string, yes: () => void, no: () => void = () => {}): void {
+  branch(condition: string, yes: () => void = () => {}, no: () => void = () => {}): void {
     if (condition === "true" || condition === "false") {
       (condition === "true" ? yes : no)();
       return;

@@ -18,6 +18,9 @@ export type Fact =
   | "empty pieces matter"
   | "runs beside plain code"
   | "hoists"
+  /** A lookup gives arrays or objects from a copy of its table; the latter takes that back. */
+  | "reads copied objects"
+  | "needs the tables themselves"
   | "gives real records";
 
 /**

@@ -5,7 +5,7 @@ import { isIndex } from "../../values/properties.js";
 import { both, plus } from "../emit/code.js";
 import { refuse } from "../refusal.js";
 import { asArray, countOf, readItem, writeItem } from "./arrays.js";
-import { type Context, hoist, numberOf, requireSame } from "./context.js";
+import { type Context, hoist, lookUpCopy, numberOf, requireSame } from "./context.js";
 import { addedCell, noteChange } from "./identity.js";
 import { materialise } from "./materialise.js";
 import { describe, integerIn, narrow, numberIn, prototypeOf, realOf, unfolded } from "./narrow.js";
@@ -101,6 +101,8 @@ function lookUp(c: Context, object: Value, key: Value): Value {
     object.kind === "constant" ? unfolded(c, object) : object.kind === "real" ? object : { code: "", seen: undefined };
   if (!seen || prototypeOf(seen) !== Object.prototype || !isPrimitive(key))
     return refuse("it reads a property whose name varies");
+  const found = lookUpCopy(c, object, key);
+  if (found) return found;
   c.readsObjects = true;
   const item = "items" in seen ? joinAll(seen.items) : "item" in seen ? seen.item : UNDEFINED;
   return realOf(c, `${code}[${materialise(c, key)}]`, optional(item, undefined));

@@ -3,7 +3,7 @@ import { numberCode } from "../emit/code.js";
 import { refuse } from "../refusal.js";
 import type { Context } from "./context.js";
 import { BOOLEAN, listOf, NUMBER, optional, seenOf, TEXT, type Type, UNDEFINED, UNKNOWN } from "./types.js";
-import { type Constant, isNumberConstant, type Real, type Value } from "./values.js";
+import { type Constant, hasLoneSurrogate, isNumberConstant, type Real, type Value } from "./values.js";
 
 const PRIMITIVES: Partial<Record<Type["kind"], "number" | "boolean" | "string">> = {
   number: "number",
@@ -129,7 +129,7 @@ export function typeOf(c: Context, value: Value): Type {
 }
 
 function typeOfConstant(c: Context, value: unknown): Type {
-  if (typeof value === "string") return /\p{Surrogate}/u.test(value) ? { kind: "string" } : TEXT;
+  if (typeof value === "string") return hasLoneSurrogate(value) ? { kind: "string" } : TEXT;
   if (typeof value === "object") return value ? { kind: "real", seen: seenOf(c.seen(value)) } : { kind: "null" };
   return { number: NUMBER, boolean: BOOLEAN, undefined: UNDEFINED }[typeof value as string] ?? UNKNOWN;
 }

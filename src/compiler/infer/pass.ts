@@ -36,6 +36,7 @@ export class Pass implements Caller {
   round: Round | undefined;
   readonly wordLists: List[] = [];
   hoisted: Caller["hoisted"];
+  lookups: Caller["lookups"];
   readonly #builtins: Builtins;
   readonly #seen: Map<unknown, Type>;
   /** Where each method was found. */

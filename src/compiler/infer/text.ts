@@ -3,7 +3,7 @@ import { plus } from "../emit/code.js";
 import { refuse } from "../refusal.js";
 import { type Context, reserve } from "./context.js";
 import { describe, narrow } from "./narrow.js";
-import { constant, isStringConstant, type Text, type Value } from "./values.js";
+import { constant, hasLoneSurrogate, isStringConstant, type Text, type Value } from "./values.js";
 
 export const view = (c: Context, start: string, end: string): Text => ({
   kind: "text",
@@ -23,7 +23,7 @@ function textual(c: Context, value: Value): Value {
 /** A string that is only searched for, or compared with. It leaves `isAscii` as it is. */
 export function needleIn(c: Context, value: Value): Text {
   if (!isStringConstant(value)) return textIn(c, value);
-  if (/\p{Surrogate}/u.test(value.value)) refuse("it has a string with half of a surrogate pair");
+  if (hasLoneSurrogate(value.value)) refuse("it has a string with half of a surrogate pair");
   const start = c.links.address(c.links.bench.constant(value.value), "constant");
   return { ...view(c, start, plus(start, Buffer.byteLength(value.value))), isConstant: true };
 }
@@ -103,7 +103,7 @@ export function startsAs(address: string, wanted: Buffer): string[] {
 
 /** Whether a text has the same bytes as another string, as code. */
 export function isSameText(c: Context, text: Text, other: Value): string {
-  if (isStringConstant(other) && other.value.length <= 8 && !/\p{Surrogate}/u.test(other.value)) {
+  if (isStringConstant(other) && other.value.length <= 8 && !hasLoneSurrogate(other.value)) {
     const wanted = Buffer.from(other.value);
     return `(${[`${text.end} - ${text.start} === ${wanted.length}`, ...startsAs(text.start, wanted)].join(" && ")})`;
   }
@@ -111,7 +111,8 @@ export function isSameText(c: Context, text: Text, other: Value): string {
   return `(${sizeOf(text)} === ${sizeOf(needle)} && same(${text.start}, ${needle.start}, ${sizeOf(text)}) !== 0)`;
 }
 
-function append(c: Context, text: Text): void {
+/** Copies it to `top`. */
+export function append(c: Context, text: Text): void {
   c.flow.guard(`top + ${sizeOf(text)} <= limit`);
   c.code.set("top", `copy(top, ${text.start}, ${text.end})`);
 }

@@ -117,6 +117,9 @@ export type Value =
 export const constant = (value: unknown): Constant => ({ kind: "constant", value });
 export const VOID: Constant = constant(undefined);
 
+/** Such a string has no UTF-8. */
+export const hasLoneSurrogate = (text: string): boolean => /\p{Surrogate}/u.test(text);
+
 export const isNumberConstant = (value: Value): value is Constant & { value: number } =>
   value.kind === "constant" && typeof value.value === "number";
 export const isStringConstant = (value: Value): value is Constant & { value: string } =>

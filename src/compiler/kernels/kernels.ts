@@ -18,6 +18,10 @@ export interface Kernels {
 
   /** Gives the end of the copy. */
   copy(to: number, start: number, end: number): number;
+  /** The two places may overlap. */
+  move(to: number, start: number, length: number): void;
+  /** Writes the text as JSON does, in at most six times its bytes and two more. Gives the end. */
+  quote(to: number, start: number, end: number): number;
   /** Gives the end of the joined text, or -1 if that would be past `limit`. */
   joinTexts(views: number, count: number, separator: number, separatorEnd: number, to: number, limit: number): number;
   same(a: number, b: number, length: number): number;
@@ -45,6 +49,10 @@ export interface Kernels {
   parseDecimal(start: number, end: number): number;
   /** Gives the end of the digits of a safe integer. */
   printInteger(to: number, value: number): number;
+  /** The time of a day, or of a day with its time to the second or millisecond and its zone. NaN for any other text. */
+  parseIsoDate(start: number, end: number): number;
+  /** Writes the 24 bytes of a time in the years 1 to 9999. */
+  printIsoDate(to: number, time: number): void;
 
   /** Frees each slot of a table, which has 2 to the power of `bits`. */
   clear(slots: number, bits: number): void;

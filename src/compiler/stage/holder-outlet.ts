@@ -1,6 +1,6 @@
 import type { Chunk } from "../../chunks.js";
 import { fuse, type Terminal } from "../../task/loop/fuse.js";
-import { callbackOf, type Holder } from "../../task/loop/holder.js";
+import { callbackOf, frontOf, type Holder } from "../../task/loop/holder.js";
 import { signatureOf } from "../../values/encoding/layout.js";
 import { CombinerFront } from "../holders/combiner.js";
 import { FoldFront } from "../holders/fold.js";
@@ -19,7 +19,7 @@ import { observe } from "../infer/observe.js";
 import { assemble } from "../infer/parts.js";
 import { isSameType, join, layoutOf, NOTHING, type Type, UNKNOWN } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
-import { Refusal } from "../refusal.js";
+import { Refusal, unlessRefused } from "../refusal.js";
 import { type Assignment, type Outlet, SHARED } from "./outlet.js";
 import { type PlainCode, writePlain } from "./plain-code.js";
 
@@ -74,8 +74,7 @@ export class HolderOutlet implements Outlet {
 
   /** It may be that of an earlier input of the same table. */
   get #front(): TableFront | undefined {
-    const { holder } = this.#terminal;
-    return holder && "table" in holder ? (holder.table.front as TableFront | undefined) : undefined;
+    return frontOf(this.#terminal.holder) as TableFront | undefined;
   }
 
   begin(c: Context, seen: Type): string | undefined {
@@ -186,26 +185,17 @@ export class HolderOutlet implements Outlet {
     const { holder } = this.#terminal;
     // A table that an earlier input has opened is turned to this one.
     if (!this.#intake && holder && this.isBegun)
-      this.#intake = this.#attempt(() => openIntake(holder, observe(record), observe(record), this.#shop));
+      this.#intake = unlessRefused(() => openIntake(holder, observe(record), observe(record), this.#shop));
     const intake = this.#intake;
     if (intake && this.#accept?.take(record)) return true;
     const type = intake && join(this.#accept?.type ?? NOTHING, observe(record));
     if (intake && type && !(this.#accept && isSameType(type, this.#accept.type))) {
-      this.#accept = this.#attempt(() => ({ type, take: this.#compileAccept(intake, type) }));
+      this.#accept = unlessRefused(() => ({ type, take: this.#compileAccept(intake, type) }));
       if (this.#accept?.take(record)) return true;
     }
     if (intake) this.#misfits = join(this.#misfits, observe(record));
     this.#close();
     return false;
-  }
-
-  #attempt<T>(work: () => T): T | undefined {
-    try {
-      return work();
-    } catch (thrown) {
-      if (thrown instanceof Refusal) return undefined;
-      throw thrown;
-    }
   }
 
   #compileAccept(intake: Intake, seen: Type): (record: unknown) => boolean {

@@ -6,7 +6,7 @@ import { signatureOf } from "../../values/encoding/layout.js";
 import { BUILTINS } from "../builtins/builtins.js";
 import { print } from "../emit/print.js";
 import { preamble } from "../holders/intake.js";
-import type { Context } from "../infer/context.js";
+import type { Context, Lookups } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { AGAIN, Hints } from "../infer/hints.js";
 import { holdsShared } from "../infer/identity.js";
@@ -29,6 +29,7 @@ const MOST_STATEMENTS = 3000;
 export interface LoopPlan extends Assignment {
   readonly bench: Workbench;
   readonly input: Input;
+  readonly lookups: Lookups;
   readonly outlet: Outlet;
   /** The type of the records on their way to each step, and past the last. */
   readonly seen: readonly Type[];
@@ -68,6 +69,7 @@ class LoopWriter {
   write(): void {
     const { c, plan } = this;
     c.hoisted = c.hints.has("runs beside plain code") ? undefined : new Map();
+    c.lookups = c.hints.has("needs the tables themselves") ? undefined : plan.lookups;
     c.flow.loop("for (; index < to; index++)", () => {
       if (c.hints.has("hoists")) c.code.do("if (hasResumed) break;");
       this.#rewind("scratch");
@@ -105,7 +107,9 @@ class LoopWriter {
   }
 
   #refuse(i: number, refusal: Refusal): never {
-    if (this.c.hints.isStale) throw AGAIN;
+    const { hints } = this.c;
+    if (hints.has("reads copied objects")) hints.learn("needs the tables themselves");
+    if (hints.isStale) throw AGAIN;
     if (i < 0 || this.plan.refused.has(i)) throw refusal;
     this.plan.refused.set(i, refusal);
     throw AGAIN;

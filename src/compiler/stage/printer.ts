@@ -1,5 +1,6 @@
 // `toText`, straight into the bytes of a part file.
 import { Encoded } from "../../chunks.js";
+import { jsonOf } from "../builtins/json.js";
 import type { Context } from "../infer/context.js";
 import { flatten } from "../infer/flatten.js";
 import { itemOf } from "../infer/materialise.js";
@@ -105,9 +106,9 @@ class Line {
   #object(object: Value): void {
     const { c } = this;
     const method = getMember(c, object, constant("toString"));
-    if (method.kind !== "constant" || typeof method.value !== "function" || method.value === Object.prototype.toString)
-      refuse("its records are written as JSON");
-    const text = narrow(c, c.call(method, object, []));
+    if (method.kind !== "constant" || typeof method.value !== "function")
+      refuse("its records have a field named toString");
+    const text = method.value === Object.prototype.toString ? jsonOf(c, object) : narrow(c, c.call(method, object, []));
     this.#text(isTextual(text) ? text : refuse("its toString gives no string"));
   }
 }

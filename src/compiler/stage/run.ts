@@ -1,6 +1,8 @@
 import type { Chunk, Encoded } from "../../chunks.js";
 import type { CompiledRun } from "../../task/loop/tiers.js";
 import { areBuiltinsIntact } from "../builtins/builtins.js";
+import type { Workshop } from "../holders/intake.js";
+import { Mirrors } from "../holders/mirrors.js";
 import { observe } from "../infer/observe.js";
 import { isSameType, join, NOTHING, type Type } from "../infer/types.js";
 import type { Workbench } from "../kernels/workbench.js";
@@ -45,6 +47,7 @@ export class Run implements CompiledRun {
   readonly #bench: Workbench;
   readonly #outlet: Outlet;
   readonly #inputs: Inputs;
+  readonly #mirrors: Mirrors;
   readonly #isForced: boolean;
   readonly #seen: Type[];
   readonly #refused = new Map<number, Refusal>();
@@ -62,7 +65,9 @@ export class Run implements CompiledRun {
   #index = 0;
   #tally: Tally = { records: 0, failures: [] };
 
-  constructor(assignment: Assignment, bench: Workbench, outlet: Outlet, isForced: boolean) {
+  constructor(assignment: Assignment, shop: Workshop, outlet: Outlet) {
+    const { bench, isForced } = shop;
+    this.#mirrors = new Mirrors(shop, assignment.spec.size);
     this.#assignment = assignment;
     this.#bench = bench;
     this.#outlet = outlet;
@@ -79,6 +84,8 @@ export class Run implements CompiledRun {
     const known = this.#loops.get(signatureOfChunk(chunk));
     const isLeftPlain = known && !known.loop && !this.#isOutdated(known);
     const input = isLeftPlain ? undefined : this.#inputs.open(chunk, demand !== "lazy");
+    // Only a source whose size is known runs none of the user's code between chunks.
+    if (!input || spec.size === undefined) this.#mirrors.expire();
     if (input) this.#input = input;
     else outlet.runPlain(chunk);
     for (let index = 0; input && index < input.length; ) {
@@ -98,7 +105,10 @@ export class Run implements CompiledRun {
         }
         index = progress;
         version.tally.records += index - from;
+        this.#mirrors.earn(index - from);
+        if (version.loop.hasPlainSteps) this.#mirrors.expire();
       } else if (version) {
+        this.#mirrors.expire();
         outlet.runPlain(input.from(index));
         break;
       } else if (input.pull?.() !== false) {
@@ -117,12 +127,14 @@ export class Run implements CompiledRun {
     if (this.#assignment.task.stage.explains && this.#input) this.#versionFor(this.#input);
     this.#outlet.end();
     this.#inputs.close();
+    this.#mirrors.close();
     this.#bench.close();
     return this.#outlet.take();
   }
 
   #resume = (step: number, record: unknown, index: number): void => {
     this.#index = index;
+    this.#mirrors.expire();
     this.#tally.failures[step] = (this.#tally.failures[step] ?? 0) + 1;
     this.#plain[step] ??= this.#outlet.plainFrom(step, this.#watch, () => this.#input?.at(this.#index));
     this.#plain[step](record);
@@ -174,6 +186,7 @@ export class Run implements CompiledRun {
         ...this.#assignment,
         bench: this.#bench,
         input,
+        lookups: this.#mirrors,
         outlet: this.#outlet,
         seen: this.#seen,
         refused: this.#refused,

@@ -29,7 +29,7 @@ export interface LoopSpec {
   readonly countsInput: boolean;
   /** Whether every chunk is `Pairs`, or `Rows` of pairs. */
   readonly isPairs: boolean;
-  /** About how many bytes will come, if that is known. */
+  /** About how many bytes will come. It is known only of records at rest: in a file, a shuffle, a table or the cache. */
   readonly size?: number;
 }
 

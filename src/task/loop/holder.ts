@@ -3,6 +3,7 @@ import type { Combiner } from "../../shuffle/combiner.js";
 import type { Grouper } from "../../shuffle/grouper.js";
 import type { ShuffleWriter } from "../../shuffle/shuffle-writer.js";
 import type { Sorter } from "../../shuffle/sorter.js";
+import type { Front } from "../../shuffle/spilling-table.js";
 
 /** What takes the records at the end of a loop. */
 export type Holder =
@@ -11,6 +12,11 @@ export type Holder =
   | { kind: "grouper"; table: Grouper; side: number }
   | { kind: "shuffle"; writer: ShuffleWriter; placement: Placement }
   | { kind: "fold"; state: { total: unknown; seen: number }; f: Ref; hasZero: boolean };
+
+/** The bytes that stand in for its table, if a compiled loop has begun to fill that. */
+export function frontOf(holder: Holder | undefined): Front | undefined {
+  return holder && "table" in holder ? holder.table.front : undefined;
+}
 
 /** The function that merges each record into it. */
 export function callbackOf(holder: Holder | undefined): Merge | undefined {

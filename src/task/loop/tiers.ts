@@ -9,7 +9,7 @@ import { setting } from "../../settings/settings.js";
 import { Rows } from "../../values/encoding/rows.js";
 import type { Task } from "../task.js";
 import { fuse, type LoopSpec } from "./fuse.js";
-import { callbackOf } from "./holder.js";
+import { callbackOf, frontOf } from "./holder.js";
 import type { StepStates } from "./loop-builder.js";
 
 /**
@@ -59,9 +59,8 @@ export class TieredLoop {
     this.#plain = fuse(spec, task, { states: this.#states });
     const mode = setting(task.stage.settings, "rdd.optimize");
     const { steps, terminal, size = 0 } = spec;
-    const holder = terminal?.holder;
     const hasWork = steps.length > 0 || terminal || demand === "lines" || demand === "rows";
-    const isBegun = holder && "table" in holder && holder.table.front;
+    const isBegun = frontOf(terminal?.holder);
     const large = Math.max(LARGE_TASK, LARGE_STAGE / task.partitionCount);
     if (mode === "false" || !hasWork) this.#untilCompiled = Infinity;
     else this.#untilCompiled = mode === "always" || task.stage.explains || isBegun || size >= large ? 0 : large;

@@ -1,5 +1,6 @@
 // The kernels, in AssemblyScript. `../kernels.ts` says what each does. Any may read up to 64 bytes past a text's end.
 export { advanceAgain, forgetTexts, unitAt, unitsAgain } from "./cursors";
+export { parseIsoDate, printIsoDate } from "./dates";
 export { parseDecimal, printInteger } from "./numbers";
 export { characters, findLast, findText, lines, split, splitAt, splitWords } from "./scan";
 export {
@@ -24,6 +25,8 @@ export {
   fnvHash,
   javaHash,
   joinTexts,
+  move,
+  quote,
   same,
   trimEnd,
   trimStart,

@@ -21,6 +21,11 @@ export function copy(to: u32, start: u32, end: u32): u32 {
   return to + length;
 }
 
+export function move(to: u32, start: u32, length: u32): void {
+  if (to - start >= length && start - to >= length) inline.always(copy(to, start, start + length));
+  else memory.copy(to, start, length);
+}
+
 export function joinTexts(views: u32, count: u32, separator: u32, separatorEnd: u32, to: u32, limit: u32): i32 {
   for (let view = views; view < views + 8 * count; view += 8) {
     const start = load<u32>(view);
@@ -30,6 +35,38 @@ export function joinTexts(views: u32, count: u32, separator: u32, separatorEnd: 
     to = inline.always(copy(to, start, end));
   }
   return to;
+}
+
+const QUOTE: u8 = 34;
+const BACKSLASH: u8 = 92;
+/** The letters of the escapes from 8 to 13. 11 has none. */
+const ESCAPES = u32(memory.data<u8>([98, 116, 110, 0, 102, 114]));
+
+function writeEscape(to: u32, byte: u32): u32 {
+  const letter = byte >= 32 ? byte : byte - 8 < 6 ? u32(load<u8>(ESCAPES + byte - 8)) : 0;
+  store<u8>(to, BACKSLASH);
+  store<u8>(to, letter ? letter : 117, 1);
+  if (letter) return to + 2;
+  store<u16>(to, 0x3030, 2);
+  store<u8>(to, 48 + (byte >> 4), 4);
+  store<u8>(to, (byte & 15) + ((byte & 15) < 10 ? 48 : 87), 5);
+  return to + 6;
+}
+
+export function quote(to: u32, start: u32, end: u32): u32 {
+  store<u8>(to++, QUOTE);
+  while (start < end) {
+    const bytes = v128.load(start);
+    const marks = v128.or(i8x16.eq(bytes, i8x16.splat(QUOTE)), i8x16.eq(bytes, i8x16.splat(BACKSLASH)));
+    const special = i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(32))));
+    const plain = min<u32>(ctz(special | 0x10000), end - start);
+    v128.store(to, bytes);
+    to += plain;
+    start += plain;
+    if (plain < 16 && start < end) to = writeEscape(to, load<u8>(start++));
+  }
+  store<u8>(to, QUOTE);
+  return to + 1;
 }
 
 /** The offset of the first byte that differs, or `length`. */
