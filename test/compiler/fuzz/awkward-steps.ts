@@ -7,10 +7,10 @@ import { block } from "./program.js";
 import { deepCopy, listOf, NUMBER, objectOf, STRING, tupleOf } from "./types.js";
 import { join } from "./wide-steps.js";
 
-const withRecord = (chain) => chain.scope.with({ depth: 1 }).plus({ code: "record", type: chain.type });
+export const withRecord = (chain) => chain.scope.with({ depth: 1 }).plus({ code: "record", type: chain.type });
 
 /** A map whose body has these lines. Their holes can use `record`. */
-function mapWith(chain, lines, type = chain.type) {
+export function mapWith(chain, lines, type = chain.type) {
   const body = lines.map((line) => withRecord(chain).fill(line, chain.type));
   return chain.call("map", [`(record) => ${block(body)}`], type);
 }
@@ -100,7 +100,7 @@ function sharingState(chain) {
 }
 
 /** Statements that change some part of `code`, or none if it has no part. */
-function changesOf(random, type, code) {
+export function changesOf(random, type, code) {
   if (type.kind === "list") return [`${code}.${random.pick(["reverse()", "sort()", "pop()"])};`];
   if (!type.parts) return [];
   return type.parts.flatMap(({ access, type: part }) => {

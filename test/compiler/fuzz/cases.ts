@@ -1,12 +1,16 @@
 // Makes up a whole case: its input, its chain and its action.
 import { isUtf8 } from "node:buffer";
 import { AWKWARD_STEPS } from "./awkward-steps.js";
+import { IDIOM_STEPS, idiomatic, measuringFirstLine } from "./idiom-steps.js";
 import { makeInput } from "./inputs.js";
+import { LOOKUP_STEPS } from "./lookup-steps.js";
 import { aggregator, merge } from "./merges.js";
 import { NARROW_STEPS } from "./narrow-steps.js";
+import { comparator } from "./orderings.js";
 import { Program } from "./program.js";
 import { Random } from "./random.js";
-import { source } from "./sources.js";
+import { linesOf, source } from "./sources.js";
+import { TIMING_STEPS } from "./timing-steps.js";
 import { isOrdered, NUMBER } from "./types.js";
 import { WIDE_STEPS } from "./wide-steps.js";
 
@@ -16,6 +20,15 @@ function setupFor(random, input) {
     [2, () => ({ master: "local[1]", spillRecords: 23 })],
     // The warning of invalid bytes gives the offset that some task met first.
     [isUtf8(input.bytes) && 3, () => ({ master: "local[2]" })],
+  ]);
+}
+
+/** Some shortcuts are taken only on whole lines of a file. */
+function start(program) {
+  return program.random.oneOf([
+    [10, () => source(program)],
+    [1.5, () => idiomatic(linesOf(program))],
+    [program.input.turnsAscii && !program.spills && 15, () => measuringFirstLine(linesOf(program))],
   ]);
 }
 
@@ -29,8 +42,11 @@ function aggregate(chain) {
 }
 
 function top(chain) {
+  const { random } = chain;
+  const [method, count] = [random.pick(["top", "takeOrdered"]), random.between(1, random.pick([20, 20, 100]))];
+  if (random.chance(0.6)) return `${chain.name}.${method}(${count}, ${comparator(chain.scope, chain.type)})`;
   const ordered = isOrdered(chain.type) ? chain : chain.map(chain.keyType({ ordered: true }));
-  return `${ordered.name}.${chain.random.pick(["top", "takeOrdered"])}(${chain.random.between(1, 20)})`;
+  return `${ordered.name}.${method}(${count})`;
 }
 
 const ACTIONS = [
@@ -44,7 +60,7 @@ const ACTIONS = [
   [0.7, (chain) => `${numbers(chain).name}.stats()`],
   [1, (chain) => `${chain.name}.reduce(${merge(chain.scope, chain.type)})`],
   [1, aggregate],
-  [1, top],
+  [2, top],
 ];
 
 /** Differs between the two contexts on purpose, to show that a difference is found. */
@@ -64,9 +80,12 @@ export function makeCase(seed, number, { stepLimit = undefined, hasCanary = fals
     [10, () => NARROW_STEPS],
     [7, () => WIDE_STEPS],
     [2.5, () => AWKWARD_STEPS],
+    [4, () => IDIOM_STEPS],
+    [2, () => LOOKUP_STEPS],
+    [1.5, () => TIMING_STEPS],
   ];
 
-  let chain = source(program);
+  let chain = start(program);
   for (let step = 0; step < (stepLimit ?? steps); step++) chain = random.oneOf(random.oneOf(families), chain);
   if (hasCanary) chain = canaryStep(chain);
   const action = stepLimit !== undefined || hasCanary ? partitionsOf(chain) : random.oneOf(ACTIONS, chain);

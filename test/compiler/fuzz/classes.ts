@@ -35,6 +35,10 @@ export function classOf(outer, fieldTypes) {
     setUp.push(`this.#hidden = ${scope.of(type)};`);
     computed.push({ access: ".reveal()", type });
   }
+  if (random.chance(0.15)) {
+    const { access, type } = random.pick(parts);
+    setUp.push(scope.fill("if (@b) return;"), `this${access} = ${scope.of(type)};`);
+  }
   const hasParameterProperties = setUp.length === fields.length && !base && random.chance(0.5);
   members.push(
     hasParameterProperties

@@ -1,4 +1,5 @@
 // Input files: delimited fields, words or log lines, either nearly clean or full of oddities.
+import { makeStamp } from "./stamps.js";
 import { NUMBER, STRING } from "./types.js";
 
 export const WORDS = ["a", "the", "The", "spark", "Spark", "rdd", "ERROR", "INFO", "GET", "x1", "b-2", "banana", "ab"];
@@ -54,7 +55,7 @@ function numberMaker(random, oddity) {
 }
 
 /** `columns` says what a field usually holds. Lines of words have none. */
-function formatOf(random, word, number) {
+function formatOf(random, word, number, stamp) {
   const fields = () => {
     const columns = [STRING, NUMBER, ...random.several(0, 3, () => random.pick([STRING, NUMBER]))];
     const separator = random.pick([",", ",", "\t", ";", "|", " ", "::", ", ", "，"]);
@@ -63,9 +64,10 @@ function formatOf(random, word, number) {
   const words = () => ({ separator: " ", row: () => random.several(1, 8, word) });
   const log = () => ({
     separator: " ",
+    hasStamps: true,
     columns: [STRING, STRING, STRING, NUMBER, NUMBER],
     row: () => [
-      `2024-03-${random.between(10, 14)}T${random.between(10, 23)}:00:${random.between(10, 59)}Z`,
+      stamp(),
       random.pick(["INFO", "INFO", "ERROR", "GET"]),
       `/${word()}?id=${number()}`,
       random.pick(["200", "200", "404", "500"]),
@@ -73,6 +75,15 @@ function formatOf(random, word, number) {
     ],
   });
   return random.pick([fields, fields, words, log])();
+}
+
+/** A first chunk that is not ASCII, and then chunks that are: what is kept from the one meets the others. */
+function turningAscii(random, lines) {
+  const ascii = lines.map((line) => line.replace(/[^ -~\t]/g, ""));
+  const head = lines.slice(0, 20).map((line) => line.replace(/[a-z]/g, () => random.pick(["中", "é", "a"])));
+  const size = ascii.join("\n").length + 1;
+  const repeats = Math.min(Math.ceil(70_000 / size), Math.floor(8000 / lines.length));
+  return [...head, ...Array.from({ length: repeats }, () => ascii).flat()];
 }
 
 function encode(random, text) {
@@ -85,13 +96,22 @@ export function makeInput(random) {
   const oddity = random.pick(isClean ? [0, 0.001, 0.004] : [0.03, 0.1, 0.5]);
   const count = random.chance(0.06) ? random.between(2000, 5000) : random.between(20, 300);
   const word = wordMaker(random, oddity, random.pick([5, count, count * 10]));
-  const { separator, columns, row } = formatOf(random, word, numberMaker(random, oddity));
+  const stamp = () => makeStamp(random, oddity / 2);
+  const { row, ...format } = formatOf(random, word, numberMaker(random, oddity), stamp);
   const ragged = () => [...row(), "", word()].slice(0, random.between(0, 7));
-  const lines = Array.from({ length: count }, () => (random.chance(oddity / 4) ? ragged() : row()).join(separator));
+  const line = () => (random.chance(oddity / 4) ? ragged() : row()).join(format.separator);
+  const made = Array.from({ length: count }, line);
+  const turnsAscii = count >= 2000 && random.chance(0.4);
+  const lines = turnsAscii ? turningAscii(random, made) : made;
 
   const usualEnd = random.chance(0.12) ? "\r\n" : "\n";
   const end = () => (random.chance(oddity / 4) ? random.pick(["\r", "\r\n", "\n", "\n\n"]) : usualEnd);
   const mark = random.chance(isClean ? 0.02 : 0.15) ? "\ufeff" : "";
   const text = mark + lines.map((line) => line + end()).join("");
-  return { separator, columns, lines, bytes: encode(random, random.chance(0.25) ? text.replace(/\r?\n$/, "") : text) };
+  return {
+    ...format,
+    turnsAscii,
+    lines,
+    bytes: encode(random, random.chance(0.25) ? text.replace(/\r?\n$/, "") : text),
+  };
 }

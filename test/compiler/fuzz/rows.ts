@@ -14,6 +14,7 @@ const STRINGS = [
   ...["@s.padStart(@modulus, @string)", "@s.padEnd(@modulus)", "@s.split(@separator)[0] ?? @string"],
   ...["@s.replace(@needle, @replacement)", "@s.replace(@regex, @replacement)", "@s.replace(@global, @replacement)"],
   ...["@s.replaceAll(@needle, @replacement)", "@s.replaceAll(@global, @replacement)", "@s.replace(@regex, @(s:s))"],
+  ...["@s.replace(@=strings[@n & 1], @replacement)", "@s.replace(@s, @replacement)", "@s.replace(@global, @(s:s))"],
   ...["@s + @s", "@s + @string", "@s + @n", "@P + @s", "@s + @Os", "`${@s}:${@P}`", "`${@n}${@s}`", "`<${@U}>`"],
   ...["String(@n)", "String(@U)", "@n.toFixed(@count)", "@n.toString()", "(@n | 0).toString(16)", "@n.toPrecision(3)"],
   ...["typeof @U", "typeof @OP", "@LP.join(@string)", "@Ls.join()", "@LOP.join(@separator)", "JSON.stringify([@U])"],

@@ -56,6 +56,9 @@ function parsed(lines) {
   return random.oneOf(kinds, lines);
 }
 
+export const linesOf = (program) =>
+  new Chain(program, `sc.textFile(input, ${program.random.between(1, 3)})`, STRING, program.input.lines.length);
+
 export function source(program) {
   const { random, input } = program;
   const [parts, count] = [random.between(1, 3), random.between(20, 200)];
@@ -71,7 +74,7 @@ export function source(program) {
     return new Chain(program, `sc.range(${start}, ${start + count * step}, ${step}, ${parts})`, NUMBER, count);
   };
   return random.oneOf([
-    [16, () => parsed(new Chain(program, `sc.textFile(input, ${parts})`, STRING, input.lines.length))],
+    [16, () => parsed(linesOf(program))],
     [1, () => parsed(parallelize(input.lines.slice(0, 40).map(quote), STRING))],
     [1.5, values],
     [1.5, range],

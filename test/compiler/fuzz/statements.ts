@@ -1,5 +1,7 @@
 // Each kind of statement gives its text, and then the variables that it declares.
+import { IDIOMS } from "./idioms.js";
 import { block } from "./program.js";
+import { TRAPS } from "./traps.js";
 import { BOOLEAN, listOf, NUMBER, nullable, objectOf, STRING } from "./types.js";
 
 /** A name or a destructuring pattern for a value of this type. */
@@ -168,6 +170,15 @@ function collection(scope) {
   return [text, { code, type: listOf(item) }];
 }
 
+export function idiom(scope) {
+  const { random, program } = scope;
+  const write = random.pick(random.chance(0.55) ? IDIOMS : TRAPS);
+  const [template, type] = write((...choices) => random.pick(choices), scope);
+  const suffix = program.name("");
+  const inner = steady(scope).with({ depth: random.pick([0, 0, 1]), loopsLeft: 0 });
+  return [inner.fill(template.replace(/#(\w+)/g, `$1${suffix}`)), { code: `out${suffix}`, type }];
+}
+
 function statement(scope) {
   const mayNest = scope.depth > 0;
   const mayLoop = mayNest && scope.loopsLeft > 0;
@@ -182,6 +193,7 @@ function statement(scope) {
     [mayLoop && 2, fold],
     [mayLoop && 1, walk],
     [mayLoop && 1.5, collection],
+    [mayLoop && scope.loopsLeft > 1 && 1.5, idiom],
   ];
   return scope.random.oneOf(kinds, scope);
 }

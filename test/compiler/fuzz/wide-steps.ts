@@ -3,6 +3,7 @@ import { keyOf } from "./chain.js";
 import { arrow, callback } from "./functions.js";
 import { aggregator, merge } from "./merges.js";
 import { asPairs, filter, mapValues, sample, withKeysOf } from "./narrow-steps.js";
+import { comparator } from "./orderings.js";
 import { source } from "./sources.js";
 import { isOrdered, listOf, NUMBER, nullable, tupleOf } from "./types.js";
 
@@ -105,8 +106,10 @@ function partitionBy(pairs) {
 }
 
 function sortBy(chain) {
-  const key = callback(chain.scope, [chain.type], keyOf(chain.keyType({ ordered: true })));
-  return chain.call("sortBy", [key, chain.random.chance(0.6), chain.partitions()]);
+  const { scope, random } = chain;
+  const type = chain.keyType({ ordered: true });
+  const last = random.chance(0.2) ? [random.between(1, 4), comparator(scope, type)] : [chain.partitions()];
+  return chain.call("sortBy", [callback(scope, [chain.type], keyOf(type)), random.chance(0.6), ...last]);
 }
 
 function sortByKey(chain) {
