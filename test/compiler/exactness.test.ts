@@ -172,3 +172,91 @@ test("indexes into long texts that are not ASCII agree in any order", () => {
   };
   return expectSame((lines) => lines.map(probe), text);
 });
+
+const add = (a, b) => {
+  a.n += b.n;
+  return a;
+};
+
+class Item {
+  f() {
+    return 0;
+  }
+}
+Item.prototype.weight = 1;
+
+const numbers = (sc, count) => sc.range(0, count, 1, 1);
+
+test.each(
+  Object.entries({
+    "a total that is a captured object is changed in place"(sc) {
+      const one = { n: 1 };
+      return numbers(sc, 10)
+        .map((i) => [i % 2, one])
+        .reduceByKey(add);
+    },
+    "a partitioner that counts is asked at the same time"(sc) {
+      const state = { n: 0 };
+      return numbers(sc, 10)
+        .map((i) => [i, state.n])
+        .partitionBy({ numPartitions: 2, getPartition: () => state.n++ % 2 })
+        .glom();
+    },
+    "a partitioner gets the key itself"(sc) {
+      const keys = [{ n: 0 }, { n: 1 }];
+      return numbers(sc, 10)
+        .map((i) => [keys[i % 2], i])
+        .partitionBy({ numPartitions: 2, getPartition: (key) => Number(key === keys[1]) })
+        .glom();
+    },
+    "a partition that is out of range is an error": (sc) =>
+      numbers(sc, 10)
+        .keyBy((i) => i)
+        .partitionBy({ numPartitions: 8, getPartition: (key) => key }),
+    "a merge sees a captured set as it is in its record's turn"(sc) {
+      const seen = new Set();
+      return numbers(sc, 400)
+        .map((i) => [`k${seen.add(i).size % 20}`, 1])
+        .reduceByKey((a) => a + seen.size);
+    },
+    "a captured object's own method beats its class's"(sc) {
+      const item = new Item();
+      return numbers(sc, 100)
+        .map((i) => i === 50 && Object.assign(item, { f: () => 1, weight: 2 }))
+        .map(() => item.f() + item.weight);
+    },
+    "a record's own field beats its class's": (sc) =>
+      numbers(sc, 100)
+        .map((i) => Object.assign(new Item(), i > 50 && { weight: i }))
+        .map((item) => item.weight),
+    "a literal makes a regular expression for each record": (sc) =>
+      numbers(sc, 10)
+        .map((i) => [`k${i}`, /k/g])
+        .map(([text, pattern]) => pattern.test(text)),
+    "a table that no shuffle fills gives back the same objects"(sc) {
+      const none = { n: 0 };
+      return numbers(sc, 20)
+        .map((i) => [i % 2, i])
+        .partitionBy(1)
+        .mapValues(() => none)
+        .groupByKey()
+        .mapValues((group) => group.filter((one) => one === none).length);
+    },
+    "flatMap meets what is added to a set while it is walked"(sc) {
+      const all = new Set([0]);
+      return numbers(sc, 10)
+        .flatMap(() => all)
+        .map((n) => (n === 0 ? all.add(all.size).size : n));
+    },
+    "a variable of one round is gone in the next": (sc) =>
+      numbers(sc, 100).map((i) => {
+        let total = 0;
+        for (let round = 0; round < 2; round++) {
+          // biome-ignore lint/correctness/noInvalidUseBeforeDeclaration: that is the fault under test
+          if (round && i > 50) total += late;
+          const late = 1;
+        }
+        return total;
+      }),
+  }),
+)("%s", (_name, build) => expectSame((_lines, sc) => build(sc)));

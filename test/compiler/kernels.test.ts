@@ -97,7 +97,7 @@ test("a table tells apart keys that differ only in their length or their last by
     }
     kernels.clear(SPARE + 4096, 9);
     kernels.rehash(SPARE, 8, SPARE + 4096, 9);
-    kernels.lookUpAll(SPARE + 4096, 9, OUT, 12, keys.length);
+    kernels.lookUpAll(SPARE + 2048, SPARE + 4096, 9, OUT, 12, keys.length);
     expect(keys.map((_, i) => wordAt(OUT + 12 * i + 8))).toEqual(keys.map((key) => cells.get(key)));
   }));
 

@@ -7,8 +7,8 @@ import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import { plus } from "../emit/code.js";
 import type { Context } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
-import { identityAt } from "../infer/parts.js";
-import { join, layoutOf, type Type } from "../infer/types.js";
+import { hasIdentity, identityAt } from "../infer/parts.js";
+import { join, layoutOf, storable, type Type } from "../infer/types.js";
 import { constant, type Value, VOID } from "../infer/values.js";
 import { refuse } from "../refusal.js";
 import { flat, requireLayout, type Workshop } from "./intake.js";
@@ -41,12 +41,20 @@ export class CombinerFront extends KeyedFront {
   readonly #merging: Merging;
   readonly #total: Layout;
 
-  static open(holder: Holder & { kind: "combiner" }, [key, value]: readonly Type[], shop: Workshop): CombinerFront {
+  static open(
+    holder: Holder & { kind: "combiner" },
+    [key, value]: readonly Type[],
+    isShared: boolean,
+    shop: Workshop,
+  ): CombinerFront {
     const held = contentTypes(holder.table);
     const merging = new Merging(shop.task, holder.aggregator.mergeValue);
     const total = totalLayout(shop.bench, merging, held[1], value, (c, first) =>
       firstTotal(c, holder.aggregator, merging, first, shop.task),
     );
+    // The plain table's totals are such values, and would be copied as they are taken over.
+    if (isShared && holder.aggregator.zero === undefined && hasIdentity(storable(value) ?? value))
+      merging.requireNoChange();
     return new CombinerFront(
       holder,
       shop,

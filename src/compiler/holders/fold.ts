@@ -24,13 +24,14 @@ export class FoldFront implements Intake {
   readonly #address: number;
   readonly #tails: Pages;
 
-  constructor(holder: Holder & { kind: "fold" }, record: Type, shop: Workshop) {
+  constructor(holder: Holder & { kind: "fold" }, record: Type, isShared: boolean, shop: Workshop) {
     const { bench, task } = shop;
     const { total } = holder.state;
     this.#holder = holder;
     this.#shop = shop;
     this.#merging = new Merging(task, holder.f);
     this.#layout = totalLayout(bench, this.#merging, observe(total), record);
+    if (isShared && !holder.hasZero) this.#merging.requireNoChange();
     this.#address = bench.allocate(widthOf(this.#layout));
     this.#tails = new Pages(bench.heap, () => {});
     const [restore] = compileFunction<[unknown]>(bench, "total", (c) => {

@@ -94,12 +94,15 @@ export function preamble(c: Context): string {
   return `  var scratch = ${scratch}, top = scratch, limit = scratch + ${SCRATCH_BYTES}, isAscii = false;`;
 }
 
-/** A function of its own, which gives false if a guard fails. Gives also whether one can. */
+/**
+ * A function of its own, which gives false if a guard fails. It `isTimeless` if none can, and it reads nothing that the
+ * user's code could change.
+ */
 export function compileFunction<Args extends unknown[]>(
   bench: Workbench,
   parameters: string,
   write: (c: Context) => void,
-): [f: (...args: Args) => boolean, hasGuards: boolean] {
+): [f: (...args: Args) => boolean, isTimeless: boolean] {
   const [c, hasGuards] = settle(bench, BUILTINS, (pass) => {
     let canFail = true;
     pass.flow.survives(() => {
@@ -111,5 +114,8 @@ export function compileFunction<Args extends unknown[]>(
     return [pass, canFail] as const;
   });
   const body = `${preamble(c)}\n${print(c.code.statements, "  ")}\n  return true;`;
-  return [c.links.link(`function (${parameters})`, body) as unknown as (...args: Args) => boolean, hasGuards];
+  return [
+    c.links.link(`function (${parameters})`, body) as unknown as (...args: Args) => boolean,
+    !hasGuards && !c.readsObjects,
+  ];
 }

@@ -75,9 +75,9 @@ export abstract class KeyedFront extends TableFront {
       });
       this.writeCheck(c, "count");
     };
-    const [drain, hasGuards] = unlessRefused(() => compileFunction<[number]>(bench, "count", write)) ?? [];
-    // A record that failed a guard would have to take the plain path in its turn, which has passed.
-    return drain && !hasGuards ? { address, value, drain } : undefined;
+    const [drain, isTimeless] = unlessRefused(() => compileFunction<[number]>(bench, "count", write)) ?? [];
+    // A record's turn has passed by then: to take the plain path, and to see a captured object as it was.
+    return drain && isTimeless ? { address, value, drain } : undefined;
   }
 
   /** What `update` needs for a record of a batch, once `findAll` has run. */

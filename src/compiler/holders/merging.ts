@@ -48,8 +48,11 @@ export class Merging {
 
   /** A change to a total must reach no other, nor any record. */
   requireOwn(c: Context, total: Value): void {
-    if (this.changesTotal && (holdsShared(c, total) || holdsRealObject(total) || hasRepeats(total)))
-      refuse("it changes its first argument, which other records may hold too");
+    if (holdsShared(c, total) || holdsRealObject(total) || hasRepeats(total)) this.requireNoChange();
+  }
+
+  requireNoChange(): void {
+    if (this.changesTotal) refuse("it changes its first argument, which other records may hold too");
   }
 
   /** Writes the merge of a value into the total at an address. */

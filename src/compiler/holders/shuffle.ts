@@ -1,10 +1,15 @@
+import type { Placement } from "../../plan/plan.js";
 import type { Holder } from "../../task/loop/holder.js";
+import type { Task } from "../../task/task.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
+import { handOver } from "../infer/hand-over.js";
+import { holdsRealObject } from "../infer/identity.js";
 import { materialise } from "../infer/materialise.js";
+import { numberIn } from "../infer/narrow.js";
 import { assemble } from "../infer/parts.js";
 import type { Type } from "../infer/types.js";
-import type { Value } from "../infer/values.js";
+import { constant, type Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
 import { BatchWriter } from "./batch-writer.js";
 import { Bounds } from "./bounds.js";
@@ -21,6 +26,7 @@ const LARGEST_PAGE = 256 << 10;
 export class ShuffleFront implements Intake {
   isOpen = true;
   readonly #holder: Holder & { kind: "shuffle" };
+  readonly #task: Task;
   readonly #layout: Layout & { kind: "tuple" };
   readonly #batches: BatchWriter;
   readonly #bounds: Bounds | undefined;
@@ -31,6 +37,7 @@ export class ShuffleFront implements Intake {
     const room = Math.min(MOST_BUFFERED, task.host.memory.task / 4) / writer.count;
     if (room < SMALLEST_PAGE) refuse("it writes too many partitions for each to have a buffer");
     this.#holder = holder;
+    this.#task = task;
     this.#layout = { kind: "tuple", items: ["keys", "values"].map((what, i) => requireLayout(types[i], what)) };
     if (widthOf(this.#layout) === 0) refuse("its records have no content");
     this.#bounds = Bounds.of(holder.placement, this.#layout.items[0], shop);
@@ -53,7 +60,10 @@ export class ShuffleFront implements Intake {
   }
 
   write(c: Context, record: Value): void {
-    const [key, value] = pairOf(c, record).map((part, i) => flat(c, part, this.#layout.items[i]));
+    const pair = pairOf(c, record);
+    if (this.#holder.placement.kind === "custom" && holdsRealObject(pair[0]))
+      refuse("its partitioner could tell a copy of a key from the key");
+    const [key, value] = pair.map((part, i) => flat(c, part, this.#layout.items[i]));
     this.#batches.write(c, { layout: this.#layout, parts: [...key.parts, ...value.parts], sharesBytes: true }, () =>
       this.#place(c, key),
     );
@@ -67,12 +77,35 @@ export class ShuffleFront implements Intake {
       const remainder = code.define(`${placementHash(c, key)} % ${placement.count} | 0`, "remainder");
       return code.define(`${remainder} + ((${remainder} >> 31) & ${placement.count})`, "partition");
     }
+    if (placement.kind === "custom") return this.#askPartitioner(c, placement, key);
     if (placement.kind !== "range" || placement.byFirstField || !this.#bounds) {
       c.hints.learn("runs beside plain code");
       return code.perform(`${links.bind(writer.place, "place")}(${materialise(c, key)})`, "partition");
     }
     const below = this.#bounds.countBelow(c, parts);
     return placement.ascending ? below : code.define(`${this.#bounds.count} - ${below}`, "partition");
+  }
+
+  /** The plain path asks it later, for many keys at once, so it must be compiled and see nothing change. */
+  #askPartitioner(
+    c: Context,
+    { partitioner, byFirstField, count }: Placement & { kind: "custom" },
+    key: Value,
+  ): string {
+    const self = constant(this.#task.value(partitioner));
+    const { readsObjects } = c;
+    c.readsObjects = false;
+    c.site = "partitioner";
+    const asked = byFirstField && key.kind === "tuple" ? c.get(key, constant(0)) : key;
+    if (byFirstField && key.kind === "list") refuse("its keys are not all of one shape");
+    const partition = numberIn(
+      c,
+      c.call(c.get(self, constant("getPartition")), self, [handOver(c, asked, "asked", { isShared: true })]),
+    );
+    if (c.readsObjects && !c.hoisted) refuse("its partitioner reads what another step may change");
+    c.readsObjects ||= readsObjects;
+    c.flow.guard(`${partition} >>> 0 === ${partition} && ${partition} < ${count}`);
+    return c.code.define(`${partition} | 0`, "partition");
   }
 
   close(): void {

@@ -56,14 +56,15 @@ function free(c: Context, name: string, { unit }: Activation): Value {
   return { kind: "number", code: c.links.number(value) };
 }
 
-function inRound<T>(c: Context, loopSite: string | undefined, write: () => T): T {
-  const outer = c.round;
+function inRound<T>(c: Context, { cells }: Activation, loopSite: string | undefined, write: () => T): T {
+  const [outer, declared] = [c.round, cells.size];
   const round = { isOver: false, isWrittenOut: !loopSite, outermostLoop: outer?.outermostLoop ?? loopSite };
   c.round = round;
   try {
     return write();
   } finally {
     round.isOver = true;
+    for (const variable of [...cells.keys()].slice(declared)) cells.delete(variable);
     c.round = outer;
   }
 }
@@ -77,20 +78,20 @@ function loop(c: Caller, { test, body }: Node & { op: "loop" }, at: Activation, 
         c.flow.branch(not(truthOf(evaluate(c, test, at))), () => c.flow.exit(end));
         evaluate(c, body, at);
       };
-      c.flow.loop("for (;;)", () => inRound(c, site, round));
+      c.flow.loop("for (;;)", () => inRound(c, at, site, round));
       c.flow.end();
     });
     return VOID;
   }
   const { size } = c.code;
   for (let round = 0; ; round++) {
-    const condition = inRound(c, undefined, () => truthOf(evaluate(c, test, at)));
+    const condition = inRound(c, at, undefined, () => truthOf(evaluate(c, test, at)));
     if (condition === "false") return VOID;
     if (condition !== "true" || round === LONGEST_TUPLE || c.code.size - size > LONGEST_WRITTEN_OUT) {
       c.hints.learn("loop", site);
       throw AGAIN;
     }
-    inRound(c, undefined, () => evaluate(c, body, at));
+    inRound(c, at, undefined, () => evaluate(c, body, at));
   }
 }
 

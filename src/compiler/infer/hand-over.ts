@@ -3,7 +3,7 @@ import { refuse } from "../refusal.js";
 import type { Context } from "./context.js";
 import { holdsShared } from "./identity.js";
 import { itemOf } from "./materialise.js";
-import { describe, narrow } from "./narrow.js";
+import { describe, narrow, refuseIfLiteral } from "./narrow.js";
 import { hasIdentity, identityAt } from "./parts.js";
 import { seenOf, type Type } from "./types.js";
 import type { Cell, Value } from "./values.js";
@@ -47,6 +47,7 @@ export function handOver(
     if (part.kind === "unfilled") return copy(narrow(c, part), at, guess);
     if (part.kind === "closure" || part.kind === "iterator" || part.kind === "set")
       return refuse(`it gives ${describe(part)}`);
+    if (part.kind === "constant") refuseIfLiteral(part.value);
     if (!("identity" in part)) return part;
     const { isCopy, wasCopied } = part.identity;
     const identity = identityAt(c, at, {

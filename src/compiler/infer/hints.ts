@@ -21,6 +21,9 @@ export type Fact =
   /** A lookup gives arrays or objects from a copy of its table; the latter takes that back. */
   | "reads copied objects"
   | "needs the tables themselves"
+  /** The records at the loop's end hold objects that anything may hold too, or that other records do. */
+  | "ends with real objects"
+  | "ends with shared objects"
   | "gives real records";
 
 /**
@@ -34,10 +37,12 @@ export class Hints {
   readonly cells = new Map<string, Type>();
   /** The items' types of the arrays that need memory. */
   readonly lists = new Map<string, Type>();
+  /** The types of the records at the loop's end, and of those that wait in a batch. */
+  readonly types = new Map<"end" | "waiting", Type>();
   readonly #facts = new Set<string>();
 
   /** Makes sure that the site's type holds `type`. Gives whether it did already. */
-  widen(known: Map<string, Type>, site: string, type: Type): boolean {
+  widen<Site>(known: Map<Site, Type>, site: Site, type: Type): boolean {
     const before = known.get(site);
     const after = before ? join(before, type) : type;
     if (before && isSameType(before, after)) return true;

@@ -3,6 +3,7 @@ import { types } from "node:util";
 import { isBroadcast } from "../../task/lifetimes/task-values.js";
 import { isIndex } from "../../values/properties.js";
 import { both, plus } from "../emit/code.js";
+import { regexLiterals } from "../lower/ir.js";
 import { refuse } from "../refusal.js";
 import { asArray, countOf, readItem, writeItem } from "./arrays.js";
 import { type Context, hoist, lookUpCopy, numberOf, requireSame } from "./context.js";
@@ -36,11 +37,16 @@ function find(start: object | null, key: string): [holder: object, descriptor: P
   return undefined;
 }
 
+const isFixed = (descriptor: PropertyDescriptor | undefined): boolean =>
+  descriptor?.writable === false && !descriptor.configurable;
+
 /** Takes a property that hardly ever changes, such as a method, as known. */
 function assume(c: Context, holder: object, key: string, value: unknown): void {
   c.links.assume(holder, key, value);
-  if (c.hints.has("runs beside plain code") && typeof value === "function" && !Object.isFrozen(holder))
-    c.flow.guardOnce(`${c.links.bind(holder, "holder")}[${JSON.stringify(key)}] === ${c.links.bind(value, "method")}`);
+  if (c.hints.has("runs beside plain code") && !isFixed(Object.getOwnPropertyDescriptor(holder, key)))
+    c.flow.guardOnce(
+      `${c.links.bind(holder, "holder")}[${JSON.stringify(key)}] === ${materialise(c, constant(value))}`,
+    );
 }
 
 /** What an object that lacks the property gets from its class. */
@@ -57,10 +63,12 @@ function memberOfConstant(c: Context, object: Constant, key: string): Value {
   const target = object.value as Record<string, unknown>;
   if (isBroadcast(target) && key === "value") return constant(target.value);
   const [holder, descriptor] = find(target, key) ?? [];
-  if (holder && (holder !== target || descriptor?.get)) return inherited(c, holder, key, object);
+  if (holder && descriptor?.get) return inherited(c, holder, key, object);
   const value = descriptor?.value;
-  const isFixed = descriptor?.writable === false && !descriptor.configurable;
-  if (isFixed || (descriptor?.enumerable === false && !Array.isArray(target) && !types.isRegExp(target))) {
+  const isBuiltIn = descriptor?.enumerable === false && !Array.isArray(target) && !types.isRegExp(target);
+  // Nothing else can reach a literal, to give it a method of its own.
+  if (holder && regexLiterals.has(target) && holder !== target) return inherited(c, holder, key, object);
+  if (holder === target && (isFixed(descriptor) || isBuiltIn)) {
     assume(c, target, key, value);
     return c.member(value, target);
   }
@@ -74,7 +82,7 @@ function memberOfConstant(c: Context, object: Constant, key: string): Value {
   if (value === undefined || value === null || kind === "number" || kind === "boolean")
     return realOf(c, read, c.seen(value));
   requireSame(c, read, c.links.bind(value, "captured"));
-  return c.member(value, target);
+  return c.member(value, holder ?? target);
 }
 
 function memberOfReal(c: Context, object: Real, key: string): Value {
@@ -86,8 +94,8 @@ function memberOfReal(c: Context, object: Real, key: string): Value {
     return realOf(c, read, seen.items[seen.keys.indexOf(key)], key);
   if (key in prototype) {
     const member = inherited(c, prototype, key, object);
-    if (member.kind === "constant" && typeof member.value === "function")
-      c.flow.guardOnce(`${read} === ${c.links.bind(member.value, "method")}`);
+    // The record may have one of its own.
+    if (!find(prototype, key)?.[1].get) c.flow.guardOnce(`${read} === ${materialise(c, member)}`);
     return member;
   }
   if (seen?.kind === "dictionary") return realOf(c, read, optional(seen.item, undefined), key);

@@ -1,5 +1,6 @@
 // From what a value may be to what it is, by guards.
 import { numberCode } from "../emit/code.js";
+import { regexLiterals } from "../lower/ir.js";
 import { refuse } from "../refusal.js";
 import type { Context } from "./context.js";
 import { BOOLEAN, listOf, NUMBER, optional, seenOf, TEXT, type Type, UNDEFINED, UNKNOWN } from "./types.js";
@@ -128,7 +129,12 @@ export function typeOf(c: Context, value: Value): Type {
   }
 }
 
+export function refuseIfLiteral(value: unknown): void {
+  if (regexLiterals.has(value as object)) refuse("it hands on a regular expression that it has made");
+}
+
 function typeOfConstant(c: Context, value: unknown): Type {
+  refuseIfLiteral(value);
   if (typeof value === "string") return hasLoneSurrogate(value) ? { kind: "string" } : TEXT;
   if (typeof value === "object") return value ? { kind: "real", seen: seenOf(c.seen(value)) } : { kind: "null" };
   return { number: NUMBER, boolean: BOOLEAN, undefined: UNDEFINED }[typeof value as string] ?? UNKNOWN;

@@ -16,6 +16,7 @@ import {
   type Node,
   node,
   refusal,
+  regexLiterals,
   sequence,
   withValue,
 } from "./ir.js";
@@ -72,7 +73,10 @@ function call({ callee, arguments: list, optional }: CallExpression, at: Lowerin
 }
 
 export const EXPRESSIONS: Rules = {
-  Literal: ({ value }) => literal(value),
+  Literal({ value }) {
+    if (value instanceof RegExp) regexLiterals.add(value);
+    return literal(value);
+  },
 
   Identifier({ name }, { scope }) {
     const found = scope.find(name);

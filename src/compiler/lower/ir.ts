@@ -71,6 +71,9 @@ export interface ClassBody {
   readonly construct: Lambda | undefined;
 }
 
+/** Each stands for all the objects that its literal makes, so none may outlive its use. */
+export const regexLiterals = new WeakSet<object>();
+
 let ids = 0;
 
 export const node = (operation: Operation): Node => ({ ...operation, id: ids++ });

@@ -1,42 +1,27 @@
 import type { Chunk } from "../../chunks.js";
+import { PartialCombiner } from "../../shuffle/combiner.js";
 import { fuse, type Terminal } from "../../task/loop/fuse.js";
 import { callbackOf, frontOf, type Holder } from "../../task/loop/holder.js";
 import { signatureOf } from "../../values/encoding/layout.js";
-import { CombinerFront } from "../holders/combiner.js";
-import { FoldFront } from "../holders/fold.js";
-import { GrouperFront } from "../holders/grouper.js";
-import { asSeen, type Batch, compileFunction, type Intake, typesOfPair, type Workshop } from "../holders/intake.js";
-import { ShuffleFront } from "../holders/shuffle.js";
-import { SorterFront } from "../holders/sorter.js";
+import { type Batch, compileFunction, type Intake, type Workshop } from "../holders/intake.js";
+import { openIntake } from "../holders/open-intake.js";
 import { TableFront } from "../holders/table-front.js";
 import type { Context } from "../infer/context.js";
 import { flatten } from "../infer/flatten.js";
 import { handOver } from "../infer/hand-over.js";
 import { AGAIN } from "../infer/hints.js";
-import { holdsShared } from "../infer/identity.js";
+import { hasRepeats, holdsRealObject, holdsShared } from "../infer/identity.js";
 import { typeOf } from "../infer/narrow.js";
 import { observe } from "../infer/observe.js";
 import { assemble } from "../infer/parts.js";
-import { isSameType, join, layoutOf, NOTHING, type Type, UNKNOWN } from "../infer/types.js";
+import { isSameType, join, layoutOf, NOTHING, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
-import { Refusal, unlessRefused } from "../refusal.js";
+import { Refusal, refuse, unlessRefused } from "../refusal.js";
 import { type Assignment, type Outlet, SHARED } from "./outlet.js";
 import { type PlainCode, writePlain } from "./plain-code.js";
 
 /** Each record that does not fit closes the intake, and the next may have a layout that holds it. */
 const MOST_OPENINGS = 4;
-
-function openIntake(holder: Holder, record: Type, seen: Type, shop: Workshop): Intake {
-  if (holder.kind === "fold") return new FoldFront(holder, record, shop);
-  const [key = UNKNOWN, value = UNKNOWN] = typesOfPair(record).map((type, i) =>
-    i === 0 && type ? asSeen(type, typesOfPair(seen)[0]) : type,
-  );
-  if (holder.kind === "shuffle") return new ShuffleFront(holder, [key, value], shop);
-  if (holder.kind === "combiner") return CombinerFront.open(holder, [key, value], shop);
-  return holder.kind === "sorter"
-    ? SorterFront.open(holder, [key, value], shop)
-    : GrouperFront.open(holder, [key, value], shop);
-}
 
 /** Gives records to a terminal: to the bytes that stand in for its holder, or else to its own code. */
 export class HolderOutlet implements Outlet {
@@ -79,10 +64,10 @@ export class HolderOutlet implements Outlet {
 
   begin(c: Context, seen: Type): string | undefined {
     // An earlier task has found the records' type, which saves a pass.
-    const known = c.hints.cells.get("end");
-    if (known && this.#mayOpen && !this.#isEmpty(known, seen)) this.#open(known, seen);
+    const known = c.hints.types.get("end");
+    if (known && this.#mayOpen && !this.#isEmpty(known, seen)) this.#open(c, known, seen);
     // When batches start moves the points at which the table spills, so it must not depend on earlier tasks.
-    const type = this.#intake?.wantsBatches || this.#batches.size > 0 ? c.hints.cells.get("waiting") : undefined;
+    const type = this.#intake?.wantsBatches || this.#batches.size > 0 ? c.hints.types.get("waiting") : undefined;
     this.#batch = type && this.#batchFor(type);
     this.takesBytes = false;
     return this.#batch && `if (waiting > 0) ${c.links.bind(this.#batch.drain, "drain")}(waiting); waiting = 0;`;
@@ -91,12 +76,15 @@ export class HolderOutlet implements Outlet {
   write(c: Context, given: Value, { seen, labels, isPlain }: Parameters<Outlet["write"]>[2]): void {
     if (isPlain) this.#refuse(new Refusal("most of its records do not fit"));
     if (this.#mayOpen) {
-      const type = typeOf(c, handOver(c, given, "end", { seen }));
+      const record = handOver(c, given, "end", { seen });
+      const type = typeOf(c, record);
+      if (holdsRealObject(record) || c.hints.has("reads copied objects")) c.hints.learn("ends with real objects");
+      if (holdsShared(c, record) || hasRepeats(record)) c.hints.learn("ends with shared objects");
       if (c.hints.isStale) throw AGAIN;
       this.takesBytes = true;
       if (this.#isEmpty(type, seen)) c.flow.bail();
-      c.hints.cells.set("end", type);
-      this.#open(type, seen);
+      c.hints.types.set("end", type);
+      this.#open(c, type, seen);
       throw AGAIN;
     }
     const intake = this.#intake;
@@ -119,7 +107,7 @@ export class HolderOutlet implements Outlet {
     c.code.do(`at = ${labels.push(this.#terminal.label) - 1};`);
     c.flow.guard(`${c.links.bind(intake, "holder")}.isOpen === true`);
     const record = handOver(c, given, "end", { seen });
-    if (intake.wantsBatches || this.#batch) c.hints.widen(c.hints.cells, "waiting", typeOf(c, record));
+    if (intake.wantsBatches || this.#batch) c.hints.widen(c.hints.types, "waiting", typeOf(c, record));
     try {
       intake.write(c, record, this.#batch);
     } catch (thrown) {
@@ -139,6 +127,14 @@ export class HolderOutlet implements Outlet {
     return !this.#intake && this.#openings < MOST_OPENINGS;
   }
 
+  /** Whether a record can get from one callback to another through the table, without being encoded. */
+  get #handsOnTheUsersObjects(): boolean {
+    const { holder } = this.#terminal;
+    const { steps, size } = this.#assignment.spec;
+    const isTable = holder && "table" in holder && !(holder.table instanceof PartialCombiner);
+    return isTable === true && (size === undefined || steps.some((step) => "f" in step));
+  }
+
   /** Until a record has come, there may be nothing to take a layout from, and each takes the plain path. */
   #isEmpty(type: Type, seen: Type): boolean {
     const { holder } = this.#terminal;
@@ -147,11 +143,15 @@ export class HolderOutlet implements Outlet {
       : seen.kind === "nothing" && !(this.isBegun && layoutOf(type));
   }
 
-  #open(type: Type, seen: Type): void {
+  #open({ hints }: Context, type: Type, seen: Type): void {
     const holder = this.#terminal.holder as Holder;
+    const isShared = hints.has("ends with real objects") || hints.has("ends with shared objects");
     this.#openings++;
     try {
-      this.#intake = openIntake(holder, join(type, this.#misfits), join(seen, this.#misfits), this.#shop);
+      if (hints.has("ends with real objects") && this.#handsOnTheUsersObjects)
+        refuse("its records hold objects that a later step could tell from their copies");
+      const types = { record: join(type, this.#misfits), seen: join(seen, this.#misfits), isShared };
+      this.#intake = openIntake(holder, types, this.#shop);
       this.#note();
     } catch (thrown) {
       if (!(thrown instanceof Refusal)) throw thrown;
@@ -185,7 +185,9 @@ export class HolderOutlet implements Outlet {
     const { holder } = this.#terminal;
     // A table that an earlier input has opened is turned to this one.
     if (!this.#intake && holder && this.isBegun)
-      this.#intake = unlessRefused(() => openIntake(holder, observe(record), observe(record), this.#shop));
+      this.#intake = unlessRefused(() =>
+        openIntake(holder, { record: observe(record), seen: observe(record) }, this.#shop),
+      );
     const intake = this.#intake;
     if (intake && this.#accept?.take(record)) return true;
     const type = intake && join(this.#accept?.type ?? NOTHING, observe(record));
@@ -201,7 +203,7 @@ export class HolderOutlet implements Outlet {
   #compileAccept(intake: Intake, seen: Type): (record: unknown) => boolean {
     const real: Value = { kind: "real", code: "record", seen };
     const layout = layoutOf(seen);
-    // It was made anew for the plain path, so nothing else holds it.
+    // Whatever else holds it must not count on it, once it has been passed on.
     const write = (c: Context): void =>
       intake.write(c, layout ? assemble(c, layout, flatten(c, real, layout), "record") : real);
     return compileFunction<[unknown]>(this.#shop.bench, "record", write)[0];

@@ -11,7 +11,7 @@ import { presentSeen, realOf, unfolded } from "../infer/narrow.js";
 import { truthOf } from "../infer/operators.js";
 import { identityAt, load, rowWidth } from "../infer/parts.js";
 import { joinAll, NUMBER, optional } from "../infer/types.js";
-import { constant, type Identity, type Real, type Value } from "../infer/values.js";
+import { constant, type Identity, isPrimitive, type Real, type Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
 
 /** Hands the step's records to what follows. It can have no guard, since what follows has effects. */
@@ -53,6 +53,14 @@ function result(at: StepContext, argument: Value): Value {
   const inner = value.kind === "optional" ? value.item : value;
   if (inner.kind === "real") c.flow.guard(`typeof ${inner.code} !== "object" || !(${inner.code} instanceof Promise)`);
   return value;
+}
+
+/** The items of a real `Set` are copied before the first is handed on. */
+function walked(c: Context, items: Value): Value {
+  const real = items.kind === "constant" && !isPrimitive(items) ? unfolded(c, items) : items;
+  if (real.kind === "real" && presentSeen(real)?.kind === "set" && c.hints.has("runs beside plain code"))
+    refuse("it gives a Set that a later step may change");
+  return iterable(c, items);
 }
 
 /** With `orNull`, an empty array gives one null. */
@@ -125,7 +133,7 @@ const WRITERS: { [Kind in RecordStep["kind"]]?: Writer<Kind> } = {
     // The hint may be from a task with other captures, or from another round of a loop.
     for (const list of c.wordLists.splice(0))
       if (list !== items || !needsOnlyWords) c.hints.learn("empty pieces matter", list.identity.site);
-    return each(at, iterable(at.c, items));
+    return each(at, walked(c, items));
   },
 
   keyBy: (at, record) => one(at.c, pair(at.c, result(at, record), record)),
@@ -137,7 +145,7 @@ const WRITERS: { [Kind in RecordStep["kind"]]?: Writer<Kind> } = {
 
   flatMapValues(at, record) {
     const [key, value] = pairOf(at.c, record);
-    return withKey(at.c, key, each(at, iterable(at.c, result(at, value))));
+    return withKey(at.c, key, each(at, walked(at.c, result(at, value))));
   },
 
   pairs: ({ c }, record) => one(c, pair(c, ...pairOf(c, record))),
