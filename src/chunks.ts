@@ -16,14 +16,17 @@ export class Lines {
 export class LineBytes {
   constructor(
     readonly bytes: Buffer,
-    /** It warns of invalid bytes. */
-    readonly decode: () => Lines,
+    /** Gives them in texts that are short enough to be young objects of the heap. It warns of invalid bytes. */
+    readonly decode: () => Iterable<Lines>,
   ) {}
 
-  [Symbol.iterator](): Iterator<string> {
-    return this.decode()[Symbol.iterator]();
+  *[Symbol.iterator](): Iterator<string> {
+    for (const lines of this.decode()) yield* lines;
   }
 }
+
+/** A chunk as the plain path's loops take it. */
+export const decoded = (chunk: Chunk): Iterable<Chunk> => (chunk instanceof LineBytes ? chunk.decode() : [chunk]);
 
 /** Pairs as two columns, so that steps on keys or values never make the pair. */
 export class Pairs {

@@ -2,7 +2,7 @@
 
 export type Statement =
   /** It has no effect but on its variable. */
-  | { kind: "set"; name: string; value: string; isNew: boolean; isNumber?: boolean }
+  | { kind: "set"; name: string; value: string; isNew: boolean }
   | { kind: "do"; text: string }
   /** `head { body } else { otherwise }`. One that `isInert` does nothing when it is empty. */
   | { kind: "nest"; head: string; body: Statement[]; otherwise?: Statement[]; tail?: string; isInert?: boolean };
@@ -14,10 +14,6 @@ export class Code {
   #open = this.statements;
   #names = 0;
   readonly #definitions = new Map<string, string>();
-
-  get last(): Statement | undefined {
-    return this.#open.at(-1);
-  }
 
   name(hint: string): string {
     return `${hint.replace(/\W/g, "").replace(/^\d+/, "").slice(0, 20)}_${this.#names++}`;
@@ -43,10 +39,9 @@ export class Code {
     return name;
   }
 
-  /** `isNumber` says that the variable only ever holds the user's numbers. */
-  set(name: string, value: string, isNumber = false): void {
+  set(name: string, value: string): void {
     this.#definitions.delete(name);
-    this.add({ kind: "set", name, value, isNew: false, isNumber });
+    this.add({ kind: "set", name, value, isNew: false });
   }
 
   do(text: string): void {

@@ -4,7 +4,7 @@ import type { Workbench } from "../kernels/workbench.js";
 
 const MOST_KEPT = 500;
 /** A global in a branch that has never run could be anything to V8, which would then box the numbers beside it. */
-const CONSTANTS = "NaN = 0 / 0, Infinity = 1 / 0, pair = new Float64Array(2)";
+const CONSTANTS = "NaN = 0 / 0, Infinity = 1 / 0";
 const linked = new WeakMap<Heap, Map<string, unknown>>();
 
 export class Links {

@@ -13,14 +13,20 @@ export interface Arrivals {
   readonly seen: Type;
   /** Whether something else may hold an array or an object of theirs. */
   readonly isShared?: boolean;
+  /** Whether callbacks run between them as they were written. */
+  readonly isBesidePlainCode?: boolean;
 }
 
-export function openIntake(holder: Holder, { record, seen, isShared = false }: Arrivals, shop: Workshop): Intake {
+export function openIntake(
+  holder: Holder,
+  { record, seen, isShared = false, isBesidePlainCode = true }: Arrivals,
+  shop: Workshop,
+): Intake {
   if (holder.kind === "fold") return new FoldFront(holder, record, isShared, shop);
   const [key = UNKNOWN, value = UNKNOWN] = typesOfPair(record).map((type, i) =>
     i === 0 && type ? asSeen(type, typesOfPair(seen)[0]) : type,
   );
-  if (holder.kind === "shuffle") return new ShuffleFront(holder, [key, value], shop);
+  if (holder.kind === "shuffle") return new ShuffleFront(holder, [key, value], isBesidePlainCode, shop);
   if (holder.kind === "combiner") return CombinerFront.open(holder, [key, value], isShared, shop);
   return holder.kind === "sorter"
     ? SorterFront.open(holder, [key, value], shop)

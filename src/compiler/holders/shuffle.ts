@@ -1,20 +1,18 @@
-import type { Placement } from "../../plan/plan.js";
 import type { Holder } from "../../task/loop/holder.js";
 import type { Task } from "../../task/task.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
-import { handOver } from "../infer/hand-over.js";
 import { holdsRealObject } from "../infer/identity.js";
 import { materialise } from "../infer/materialise.js";
-import { numberIn } from "../infer/narrow.js";
 import { assemble } from "../infer/parts.js";
 import type { Type } from "../infer/types.js";
-import { constant, type Value } from "../infer/values.js";
+import type { Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
 import { BatchWriter } from "./batch-writer.js";
 import { Bounds } from "./bounds.js";
 import { placementHash } from "./hashes.js";
 import { flat, type Intake, pairOf, requireLayout, type Workshop } from "./intake.js";
+import { askPartitioner, requireTimeless } from "./partitioner.js";
 import type { Flat } from "./write-rows.js";
 
 /** A page for each partition must fit in this, and in a quarter of the task's share. */
@@ -31,7 +29,12 @@ export class ShuffleFront implements Intake {
   readonly #batches: BatchWriter;
   readonly #bounds: Bounds | undefined;
 
-  constructor(holder: Holder & { kind: "shuffle" }, types: readonly Type[], shop: Workshop) {
+  constructor(
+    holder: Holder & { kind: "shuffle" },
+    types: readonly Type[],
+    isBesidePlainCode: boolean,
+    shop: Workshop,
+  ) {
     const { writer } = holder;
     const { task, bench } = shop;
     const room = Math.min(MOST_BUFFERED, task.host.memory.task / 4) / writer.count;
@@ -40,6 +43,8 @@ export class ShuffleFront implements Intake {
     this.#task = task;
     this.#layout = { kind: "tuple", items: ["keys", "values"].map((what, i) => requireLayout(types[i], what)) };
     if (widthOf(this.#layout) === 0) refuse("its records have no content");
+    if (holder.placement.kind === "custom")
+      requireTimeless(holder.placement, this.#layout.items[0], isBesidePlainCode, shop);
     this.#bounds = Bounds.of(holder.placement, this.#layout.items[0], shop);
     const pageSize = Math.floor(Math.min(room, LARGEST_PAGE));
     writer.flush();
@@ -77,35 +82,13 @@ export class ShuffleFront implements Intake {
       const remainder = code.define(`${placementHash(c, key)} % ${placement.count} | 0`, "remainder");
       return code.define(`${remainder} + ((${remainder} >> 31) & ${placement.count})`, "partition");
     }
-    if (placement.kind === "custom") return this.#askPartitioner(c, placement, key);
+    if (placement.kind === "custom") return askPartitioner(c, placement, key, this.#task);
     if (placement.kind !== "range" || placement.byFirstField || !this.#bounds) {
       c.hints.learn("runs beside plain code");
       return code.perform(`${links.bind(writer.place, "place")}(${materialise(c, key)})`, "partition");
     }
     const below = this.#bounds.countBelow(c, parts);
     return placement.ascending ? below : code.define(`${this.#bounds.count} - ${below}`, "partition");
-  }
-
-  /** The plain path asks it later, for many keys at once, so it must be compiled and see nothing change. */
-  #askPartitioner(
-    c: Context,
-    { partitioner, byFirstField, count }: Placement & { kind: "custom" },
-    key: Value,
-  ): string {
-    const self = constant(this.#task.value(partitioner));
-    const { readsObjects } = c;
-    c.readsObjects = false;
-    c.site = "partitioner";
-    const asked = byFirstField && key.kind === "tuple" ? c.get(key, constant(0)) : key;
-    if (byFirstField && key.kind === "list") refuse("its keys are not all of one shape");
-    const partition = numberIn(
-      c,
-      c.call(c.get(self, constant("getPartition")), self, [handOver(c, asked, "asked", { isShared: true })]),
-    );
-    if (c.readsObjects && !c.hoisted) refuse("its partitioner reads what another step may change");
-    c.readsObjects ||= readsObjects;
-    c.flow.guard(`${partition} >>> 0 === ${partition} && ${partition} < ${count}`);
-    return c.code.define(`${partition} | 0`, "partition");
   }
 
   close(): void {

@@ -16,11 +16,16 @@ import { Pages } from "./pages.js";
 export const SORT_BYTES = 32;
 /** A chunk of this size stays in the processor's cache while it is read. */
 const CHUNK_BYTES = 32 << 10;
+/** So do the texts of this many values of its groups. */
+const CHUNK_RECORDS = 4096;
 const CHECKED_EVERY = 4096;
 /** The heap must have this left, for the loops that are yet to be compiled. */
 const LEAST_ROOM = 32 << 20;
 /** A plain table with more records than this is not worth moving. */
 const MOST_MOVED = 1 << 17;
+
+/** Its offset, or -1. */
+const lastTextOf = (layout: Layout): number => leavesOf(layout).findLast(([{ kind }]) => kind === "text")?.[1] ?? -1;
 
 /** The types of the keys and of the values that a plain table has. */
 export function contentTypes(table: SpillingTable): [key: Type, value: Type] {
@@ -125,19 +130,23 @@ export abstract class TableFront implements Front, Intake {
     arrange: (items: number, count: number, spare: number) => void,
   ): Iterable<Chunk> {
     const { heap } = this;
-    const { listRows, gather } = heap.kernels;
+    const { listRows, gather, touchLists } = heap.kernels;
     const width = widthOf(layout);
     const count = pages.used().reduce((total, { start, end }) => total + (end - start) / width, 0);
     const [items, spare] = [heap.allocate(16 * count), heap.allocate(16 * count)];
     pages.used().reduce((next, { start, end }) => listRows(next, start, (end - start) / width, width), items);
     arrange(items, count, spare);
     heap.free(spare);
-    const most = Math.ceil(CHUNK_BYTES / width);
+    const most = Math.ceil(Math.min(CHUNK_BYTES / width, (CHUNK_RECORDS * count) / this.records));
     const out = heap.allocate(most * width);
-    const [, text = -1] = leavesOf(layout).findLast(([{ kind }]) => kind === "text") ?? [];
+    const text = lastTextOf(layout);
+    const lists = leavesOf(layout).flatMap(([leaf, offset]) =>
+      leaf.kind === "list" && lastTextOf(leaf.item) >= 0 ? [[offset, widthOf(leaf.item), lastTextOf(leaf.item)]] : [],
+    );
     for (let done = 0; done < count; done += most) {
       const length = Math.min(most, count - done);
       gather(items + 16 * done, length, width, out, text);
+      for (const [offset, itemWidth, itemText] of lists) touchLists(out + offset, length, width, itemWidth, itemText);
       yield this.rowsAt(layout, out, length);
     }
     heap.free(out);

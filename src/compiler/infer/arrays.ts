@@ -47,13 +47,13 @@ function noteItems(c: Context, { site, born }: Identity, items: readonly Value[]
   if (items.some(isShared)) c.hints.learn("holds shared", site);
 }
 
-function borrow(c: Context, identity: Identity, item: Type, [base, count]: string[]): List {
+function listOver(c: Context, identity: Identity, item: Type, [base, count, capacity = "0"]: string[]): List {
   const { code, hints } = c;
   const holdsShared = identity.isShared || hints.has("holds shared", identity.site);
   const variables = {
     base: code.define(base, "base"),
     count: code.define(count, "count"),
-    capacity: code.define("0", "capacity"),
+    capacity: code.define(capacity, "capacity"),
   };
   return { kind: "list", item, ...variables, holdsShared, identity };
 }
@@ -61,8 +61,8 @@ function borrow(c: Context, identity: Identity, item: Type, [base, count]: strin
 export function newList(c: Context, identity: Identity, item: Type, base: string, count: string): List {
   if (c.hints.lists.has(identity.site)) requireList(c, identity.site, [item]);
   const wider = hintedItem(c, identity.site) ?? item;
-  if (isSameType(wider, item)) return borrow(c, identity, item, [base, count]);
-  return borrow(c, identity, wider, flatten(c, borrow(c, { ...identity }, item, [base, count]), listOf(wider)));
+  if (isSameType(wider, item)) return listOver(c, identity, item, [base, count]);
+  return listOver(c, identity, wider, flatten(c, listOver(c, { ...identity }, item, [base, count]), listOf(wider)));
 }
 
 export function newTuple(c: Context, identity: Identity, items: readonly Value[]): Value {
@@ -76,7 +76,7 @@ export function newTuple(c: Context, identity: Identity, items: readonly Value[]
   );
   noteItems(c, identity, items);
   const type = hintedItem(c, site) as Type;
-  return borrow(c, identity, type, rowsOf(c, items, type));
+  return listOver(c, identity, type, [...rowsOf(c, items, type), String(items.length)]);
 }
 
 export const arrayOf = (c: Context, items: readonly Value[]): Value => c.tuple(identityAt(c, c.site), items);
@@ -165,12 +165,12 @@ export function readItem(c: Context, array: Value, index: Value, isExpected = fa
   return { kind: "optional", isPresent, item, absent: undefined };
 }
 
-/** Gives the list rows of its own, with room for one more. */
-export function ownRows(c: Context, list: List): void {
+/** Gives the list rows of its own, with room for an index that is at most its count. */
+function ownRows(c: Context, list: List, index: string): void {
   const { base, count, capacity } = list;
   const width = rowWidth(list.item);
   noteChange(c, list.identity);
-  c.flow.branch(`${count} >= ${capacity}`, () => {
+  c.flow.branch(`${index} >= ${capacity}`, () => {
     c.code.set(capacity, `2 * ${count} + 16`);
     c.flow.guard(`top + ${capacity} * ${width} <= limit`);
     c.code.do(`if (${count} > 0) copy(top, ${base}, ${base} + ${count} * ${width});`);
@@ -201,7 +201,7 @@ export function writeItem(c: Context, target: Value, index: Value | undefined, i
   const parts = flatten(c, item, array.item);
   const at = index ? numberIn(c, index) : c.code.define(array.count, "last");
   if (index) c.flow.guard(isWithin(at, `${array.count} + 1`));
-  ownRows(c, array);
+  ownRows(c, array, at);
   storeParts(c, array.item, c.code.define(`${array.base} + (${at} | 0) * ${rowWidth(array.item)}`, "row"), parts);
   c.code.set(array.count, index ? `${at} < ${array.count} ? ${array.count} : ${array.count} + 1` : `${at} + 1`);
 }

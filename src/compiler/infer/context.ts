@@ -1,7 +1,6 @@
 import type { AnyFunction } from "../../values/encoding/format.js";
 import type { Code } from "../emit/code.js";
 import type { Links } from "../emit/links.js";
-import { selectInstead } from "../emit/select.js";
 import type { Flow } from "./flow.js";
 import type { Hints } from "./hints.js";
 import type { Type } from "./types.js";
@@ -78,8 +77,6 @@ export function choose(c: Context, condition: string, yes: () => Value, no: () =
     () => c.write(result, yes()),
     () => c.write(result, no()),
   );
-  // In a longer loop a new least is rare, and the branch is guessed right.
-  if (c.round?.isWrittenOut) selectInstead(c.code);
   return c.read(result);
 }
 

@@ -59,7 +59,9 @@ export function toNumber(c: Context, value: Value): Value {
   if (known.kind === "string") return numberOf(c, `${c.links.bind(numberOfString, "toNumber")}(${known.code})`);
   if (known.kind !== "text") return { kind: "number", code: numberIn(c, known) };
   const code = c.code.define(`+parseDecimal(${known.start}, ${known.end})`, "n");
-  c.flow.branch(`${code} !== ${code}`, () => c.code.set(code, `+${stringIn(c, known)}`));
+  // Of all words only Infinity is a number.
+  const isWord = `${known.end} > ${known.start} && (bytes[${known.start}] - 74) >>> 0 < 54`;
+  c.flow.branch(`${code} !== ${code} && !(${isWord})`, () => c.code.set(code, `+${stringIn(c, known)}`));
   return { kind: "number", code };
 }
 

@@ -85,6 +85,8 @@ export interface Kernels {
   rankOfNumber(digits: number, count: number, value: number): number;
   /** Copies the items' rows side by side. Unless `text` is -1, it brings the text at that offset into the cache. */
   gather(items: number, count: number, stride: number, out: number, text: number): void;
+  /** Brings the text at an offset of each item of some rows' lists into the cache. `rows` is where the first list is. */
+  touchLists(rows: number, count: number, stride: number, width: number, text: number): void;
   /** Gives the list at `offset` of each item's row room for as many as it has counted, and empties it. */
   placeGroups(items: number, count: number, offset: number, width: number, next: number): void;
   /** Each row is the address of an entry, then a value, which goes to the end of that entry's list. */

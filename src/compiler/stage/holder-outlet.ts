@@ -151,7 +151,11 @@ export class HolderOutlet implements Outlet {
       if (hints.has("ends with real objects") && this.#handsOnTheUsersObjects)
         refuse("its records hold objects that a later step could tell from their copies");
       const types = { record: join(type, this.#misfits), seen: join(seen, this.#misfits), isShared };
-      this.#intake = openIntake(holder, types, this.#shop);
+      this.#intake = openIntake(
+        holder,
+        { ...types, isBesidePlainCode: hints.has("runs beside plain code") },
+        this.#shop,
+      );
       this.#note();
     } catch (thrown) {
       if (!(thrown instanceof Refusal)) throw thrown;

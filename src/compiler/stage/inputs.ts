@@ -167,7 +167,10 @@ export class Inputs {
   #lines(chunk: LineBytes): Input | undefined {
     if (chunk.bytes.length > LARGEST_LINES) return undefined;
     const isPlain = isAscii(chunk.bytes);
-    const bytes = isPlain || isUtf8(chunk.bytes) ? chunk.bytes : Buffer.from(chunk.decode().text);
+    const bytes =
+      isPlain || isUtf8(chunk.bytes)
+        ? chunk.bytes
+        : Buffer.from(Array.from(chunk.decode(), ({ text }) => text).join(""));
     const start = this.#copyIn(bytes, 9 * bytes.length + 64);
     const [end, views] = [start + bytes.length, start + ((bytes.length + 64) & ~7)];
     return ofRows(this.#rows(LINE, views, this.#bench.heap.kernels.lines(start, end, views), [start, end]), isPlain);

@@ -1,4 +1,4 @@
-import type { Chunk, Encoded } from "../../chunks.js";
+import { type Chunk, decoded, type Encoded } from "../../chunks.js";
 import type { CompiledRun } from "../../task/loop/tiers.js";
 import { areBuiltinsIntact } from "../builtins/builtins.js";
 import type { Workshop } from "../holders/intake.js";
@@ -87,7 +87,11 @@ export class Run implements CompiledRun {
     // Only a source whose size is known runs none of the user's code between chunks.
     if (!input || spec.size === undefined) this.#mirrors.expire();
     if (input) this.#input = input;
-    else outlet.runPlain(chunk);
+    else
+      for (const part of decoded(chunk)) {
+        outlet.runPlain(part);
+        if (demand) yield* outlet.take();
+      }
     for (let index = 0; input && index < input.length; ) {
       this.#watchesLeft = TRIAL_RECORDS * this.#seen.length;
       const version = this.#untilCompiled > 0 ? undefined : this.#versionFor(input);

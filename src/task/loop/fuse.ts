@@ -1,4 +1,4 @@
-import { type Chunk, LineBytes, Lines, Pairs } from "../../chunks.js";
+import { type Chunk, Lines, Pairs } from "../../chunks.js";
 import type { Label, RecordStep } from "../../plan/plan.js";
 import { Rows } from "../../values/encoding/rows.js";
 import type { Task } from "../task.js";
@@ -77,8 +77,7 @@ export function fuse(spec: LoopSpec, task: Task, takeover: Takeover = { states: 
   const body = emitBody(spec, task, takeover);
   const original = takeover.original && `${body.bind(takeover.original)}()`;
   const loops: Partial<Record<ChunkKind, Loop>> = {};
-  return (given) => {
-    const chunk = given instanceof LineBytes ? given.decode() : given;
+  return (chunk) => {
     const kind = kindOf(chunk);
     loops[kind] ??= compile(body, kind, spec, task, original);
     return loops[kind](chunk);

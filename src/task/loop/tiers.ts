@@ -2,7 +2,7 @@
 
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { type Chunk, type Encoded, flatMapStream, LineBytes, Pairs, type Stream } from "../../chunks.js";
+import { type Chunk, decoded, type Encoded, flatMapStream, LineBytes, Pairs, type Stream } from "../../chunks.js";
 import { entryUrl } from "../../paths.js";
 import type { Verdict } from "../../plan/outcome.js";
 import { setting } from "../../settings/settings.js";
@@ -77,19 +77,24 @@ export class TieredLoop {
   pushThrough(chunk: Chunk): void {
     const compiled = this.#compiledFor(chunk);
     if (compiled) for (const _ of compiled.run(chunk));
-    else this.#plain(chunk);
+    else for (const part of decoded(chunk)) this.#plain(part);
   }
 
   pullFrom(chunks: Stream<Chunk>): Stream<Chunk | Encoded> {
     const { steps, countsInput } = this.#spec;
-    const plain = (chunk: Chunk): Chunk => (steps.length === 0 && !countsInput ? chunk : (this.#plain(chunk) as Chunk));
-    const push = (chunk: Chunk): Iterable<Chunk | Encoded> => this.#compiledFor(chunk)?.run(chunk) ?? [plain(chunk)];
+    const isIdle = steps.length === 0 && !countsInput;
+    const push = (chunk: Chunk): Iterable<Chunk | Encoded> =>
+      this.#compiledFor(chunk)?.run(chunk) ?? (isIdle ? [chunk] : this.#plainChunks(chunk));
     return flatMapStream(chunks, push, () => this.end());
   }
 
   /** Gives the records that it has held back. */
   end(): Iterable<Chunk | Encoded> {
     return this.#compiled?.end() ?? [];
+  }
+
+  *#plainChunks(chunk: Chunk): Iterable<Chunk> {
+    for (const part of decoded(chunk)) yield this.#plain(part) as Chunk;
   }
 
   #compiledFor(chunk: Chunk): CompiledRun | undefined {

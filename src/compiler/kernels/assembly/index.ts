@@ -15,6 +15,7 @@ export {
   sortDigits,
   sortRows,
   textDigit,
+  touchLists,
 } from "./sort";
 export { claim, clear, insert, insertAll, lookUp, lookUpAll, rehash } from "./table";
 export {

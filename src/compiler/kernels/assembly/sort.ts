@@ -10,6 +10,7 @@ const levels = u32(memory.data((4 << MOST_BITS) * (64 / LEAST_BITS + 1), 16));
 const SIGN: u64 = u64(1) << 63;
 /** A text's digit is this many bytes, and then how many it has left. */
 const DIGIT_BYTES: u32 = 7;
+const MOST_TOUCHED: u32 = 2048;
 const touched = u32(memory.data(4, 4));
 
 function insertionSort(items: u32, end: u32): void {
@@ -150,6 +151,16 @@ export function gather(items: u32, count: u32, stride: u32, out: u32, text: i32)
   let sum = 0;
   for (let slot = out + text; slot < out + count * stride; slot += stride)
     sum += load<u8>(load<u32>(slot)) + load<u8>(load<u32>(slot, 4));
+  store<u32>(touched, sum);
+}
+
+export function touchLists(rows: u32, count: u32, stride: u32, width: u32, text: u32): void {
+  let sum = 0;
+  for (let list = rows; list < rows + count * stride; list += stride) {
+    const first = load<u32>(list) + text;
+    const end = first + width * min<u32>(load<u32>(list, 4), MOST_TOUCHED);
+    for (let view = first; view < end; view += width) sum += load<u8>(load<u32>(view));
+  }
   store<u32>(touched, sum);
 }
 

@@ -24,6 +24,8 @@ export interface LineLimit {
   readonly longestLine: number;
   /** Whether the reader wants to see unfinished lines. */
   readonly looksEarly?: boolean;
+  /** About how long it wants the runs, if not as short as a text should be. */
+  readonly runSize?: number;
 }
 
 export function lineTooLong({ label, longestLine }: LineLimit, offset: number): InputError {
@@ -53,6 +55,16 @@ export function* eachLine({ bytes, offset }: LineRun): Iterable<LineRun> {
     const line = bytes.subarray(start, next < 0 ? bytes.length : next);
     yield { bytes: line, offset: offset + start };
     start += line.length;
+  }
+}
+
+/** A long run, as those that it would have been cut into. */
+export function* shortRuns({ bytes, offset }: LineRun): Iterable<LineRun> {
+  for (let start = 0; start < bytes.length; ) {
+    const next = nextLineStart(bytes, start + RUN_SIZE);
+    const run = bytes.subarray(start, next < 0 ? bytes.length : next);
+    yield { bytes: run, offset: offset + start };
+    start += run.length;
   }
 }
 
@@ -104,8 +116,9 @@ export class LineCutter implements Transformer<Uint8Array, LineRun> {
     // Only the line that was held is copied.
     let from = whole > 0 && this.#heldLength > 0 ? nextLineStart(bytes, 0) : 0;
     if (from > 0 || holdsLineEnd) this.#release(bytes.subarray(0, from), runs);
+    const { runSize = RUN_SIZE } = this.#limit;
     while (from < whole && !this.isDone) {
-      const to = from + RUN_SIZE < whole ? nextLineStart(bytes, from + RUN_SIZE) : whole;
+      const to = from + runSize < whole ? nextLineStart(bytes, from + runSize) : whole;
       this.#release(bytes.subarray(from, to), runs);
       from = to;
     }

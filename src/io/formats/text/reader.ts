@@ -1,4 +1,4 @@
-import { LineBytes, mapStream, type Stream } from "../../../chunks.js";
+import { LineBytes, type Lines, mapStream, type Stream } from "../../../chunks.js";
 import { runParser } from "../../byte-input.js";
 import { whyCompressedIsWhole } from "../../codecs/registry.js";
 import { hadoopSetting, type IoContext } from "../../context.js";
@@ -6,13 +6,16 @@ import { planSplits } from "../../splits.js";
 import type { FileReader, LocatedRecord } from "../format.js";
 import { checkOption } from "../options.js";
 import { cutAtDelimiter } from "./delimiter-cutter.js";
-import { eachLine, type LineRun, toLines } from "./line-cutter.js";
+import { eachLine, type LineRun, shortRuns, toLines } from "./line-cutter.js";
 import { checkEncoding, type EncodedOptions, TextFile, withoutMark } from "./text-file.js";
 
 export interface TextOptions extends EncodedOptions {
   /** What ends a record. By default any of LF, CRLF and CR. */
   readonly delimiter?: string;
 }
+
+/** A compiled loop pays for each run, and makes no text of it. */
+const LONG_RUN = 256 << 10;
 
 function toRecords(text: string, delimiter: string | undefined): Iterable<string> {
   if (delimiter === undefined) return toLines(text);
@@ -22,10 +25,14 @@ function toRecords(text: string, delimiter: string | undefined): Iterable<string
 }
 
 function runsOf(file: TextFile, delimiter: string | undefined): Stream<LineRun> {
-  if (delimiter === undefined) return file.lines();
+  if (delimiter === undefined) return file.lines(undefined, { runSize: LONG_RUN });
   const { bytes, share } = file.content();
   const limit = { label: file.split.label, longestLine: file.io.longestLine };
   return runParser(bytes, share.start, (input) => cutAtDelimiter(input, Buffer.from(delimiter), share, limit));
+}
+
+function* decodeLines(file: TextFile, run: LineRun): Iterable<Lines> {
+  for (const short of shortRuns(run)) yield toLines(file.decode(short));
 }
 
 function* eachRecord({ bytes, offset }: LineRun, delimiter: string): Iterable<LineRun> {
@@ -54,7 +61,7 @@ export const textReader: FileReader<TextOptions> = {
     const delimiter = delimiterOf(options, io);
     return mapStream(runsOf(file, delimiter), (run) =>
       delimiter === undefined
-        ? new LineBytes(withoutMark(run), () => toLines(file.decode(run)))
+        ? new LineBytes(withoutMark(run), () => decodeLines(file, run))
         : toRecords(file.decode(run), delimiter),
     );
   },

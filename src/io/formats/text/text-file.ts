@@ -11,7 +11,7 @@ import type { ReadOptions } from "../format.js";
 import { checkOption } from "../options.js";
 import { BadRecord, type Place } from "./bad-record.js";
 import { encodingOf, isUtf8Name } from "./encodings.js";
-import { LineCutter, type LineRun } from "./line-cutter.js";
+import { LineCutter, type LineLimit, type LineRun } from "./line-cutter.js";
 import type { OffsetMap, Transcoder } from "./transcoder.js";
 import { decodeUtf8, invalidText } from "./utf8.js";
 
@@ -90,8 +90,11 @@ export class TextFile {
   }
 
   /** The lines that start in the share of some content, by default the split's. */
-  lines({ bytes, share }: Content = this.content(), { looksEarly = false } = {}): Stream<LineRun> {
-    const limit = { label: this.split.label, longestLine: this.io.longestLine, looksEarly };
+  lines(
+    { bytes, share }: Content = this.content(),
+    wishes: Pick<LineLimit, "looksEarly" | "runSize"> = {},
+  ): Stream<LineRun> {
+    const limit = { label: this.split.label, longestLine: this.io.longestLine, ...wishes };
     return transform(bytes, new LineCutter(share, limit));
   }
 
