@@ -51,9 +51,10 @@ export abstract class SpillingTable {
     if (!this.fits()) this.spill();
   }
 
-  *result(): Iterable<Chunk> {
+  /** Without `isSorted`, it may come in any order. */
+  *result(isSorted = true): Iterable<Chunk> {
     if (this.runs.isEmpty) {
-      yield* this.front?.take(true) ?? this.sorted(WEIGHTLESS);
+      yield* this.front?.take(isSorted) ?? this.sorted(WEIGHTLESS);
       this.empty();
     } else {
       this.spill();

@@ -12,28 +12,30 @@ import type { Task } from "./task.js";
 /** A longer run of steps is cut into several loops, since V8 does not optimise very large functions. */
 const MOST_FUSED = 32;
 const MOST_JOINED = 1024;
+/** The steps that treat a record alike wherever it stands, and show it to no callback. */
+const ORDERLESS = new Set<RecordStep["kind"]>(["pairs", "keys", "values", "join", "intersect", "subtract"]);
 
 export interface FeedOptions {
   /** Whether the chunks come from outside the task, and count as its `recordsIn`. */
   readonly countsInput?: boolean;
   /** Whether every chunk is `Pairs`, or `Rows` of pairs. */
   readonly isPairs?: boolean;
-  /** About how many bytes will come, if that is known. */
+  /** About how many bytes will come, if the records are at rest. */
   readonly size?: number;
+  /** Gives the same records in the place of the chunks, and sooner. */
+  readonly inAnyOrder?: () => Stream<Chunk>;
 }
 
 /** A partition's records on their way: chunks, and the steps that have yet to run on them. It is read once. */
 export class Feed {
   readonly #task: Task;
   readonly #chunks: Stream<Chunk>;
+  readonly #options: FeedOptions;
   readonly #spec: LoopSpec;
 
-  constructor(
-    task: Task,
-    chunks: Stream<Chunk>,
-    { countsInput = false, isPairs = false, size }: FeedOptions = {},
-    steps: readonly RecordStep[] = [],
-  ) {
+  constructor(task: Task, chunks: Stream<Chunk>, options: FeedOptions = {}, steps: readonly RecordStep[] = []) {
+    const { countsInput = false, isPairs = false, size } = options;
+    this.#options = options;
     this.#task = task;
     this.#chunks = chunks;
     this.#spec = { steps, countsInput, isPairs, size };
@@ -42,14 +44,16 @@ export class Feed {
   through(step: RecordStep): Feed {
     const { steps } = this.#spec;
     if (steps.length >= MOST_FUSED) return new Feed(this.#task, this.chunks(), {}, [step]);
-    return new Feed(this.#task, this.#chunks, this.#spec, [...steps, step]);
+    return new Feed(this.#task, this.#chunks, this.#options, [...steps, step]);
   }
 
   /** Pushes every record into `terminal`: the fastest way to read a feed. */
   async pushInto(terminal: Terminal): Promise<void> {
     const loop = new TieredLoop({ ...this.#spec, terminal }, this.#task);
-    if (isSync(this.#chunks)) for (const chunk of this.#chunks) loop.pushThrough(chunk);
-    else for await (const chunk of this.#chunks) loop.pushThrough(chunk);
+    const isOrderSeen = !terminal.ignoresOrder || this.#spec.steps.some(({ kind }) => !ORDERLESS.has(kind));
+    const chunks = (isOrderSeen ? undefined : this.#options.inAnyOrder?.()) ?? this.#chunks;
+    if (isSync(chunks)) for (const chunk of chunks) loop.pushThrough(chunk);
+    else for await (const chunk of chunks) loop.pushThrough(chunk);
     loop.end();
   }
 

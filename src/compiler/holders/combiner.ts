@@ -1,5 +1,6 @@
 import type { Chunk } from "../../chunks.js";
 import type { Aggregator } from "../../plan/plan.js";
+import { PartialCombiner } from "../../shuffle/combiner.js";
 import type { Holder } from "../../task/loop/holder.js";
 import type { Task } from "../../task/task.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
@@ -17,6 +18,10 @@ import { KeyedFront } from "./keyed-front.js";
 import { Merging, totalLayout } from "./merging.js";
 import { contentTypes } from "./table-front.js";
 import { updateRow } from "./write-rows.js";
+
+/** With under one repeat in a thousand of this many keys, there are over ten million. */
+const FAIR_TRIAL = 20_000;
+const RARE_REPEATS = 1000;
 
 /** A fresh copy of a zero value, which nothing changes. */
 function literalOf(c: Context, value: unknown, type: Type | undefined, site: string): Value {
@@ -104,6 +109,13 @@ export class CombinerFront extends KeyedFront {
     this.withEntry(c, key, (_found, add) =>
       updateRow(c, row, undefined, plus(add(), widthOf(this.keys.key)), this.tails),
     );
+  }
+
+  /** A small table stays in the processor's cache. Only for `distinct` can the result not show when it is emptied. */
+  protected override get isInVain(): boolean {
+    const { hashedSize, repeats } = this.keys;
+    const isPartialDistinct = this.table instanceof PartialCombiner && this.#aggregator.mergeValue === "first";
+    return isPartialDistinct && hashedSize >= FAIR_TRIAL && repeats * RARE_REPEATS < hashedSize;
   }
 
   protected get records(): number {

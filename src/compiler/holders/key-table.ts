@@ -42,6 +42,8 @@ export class KeyTable {
   size = 0;
   /** How many keys are in the slots. */
   hashedSize = 0;
+  /** How many keys of batches it has had already. */
+  repeats = 0;
   /** By key, its entry or 0. */
   dense = 0;
   denseLength = 0;
@@ -186,6 +188,7 @@ export class KeyTable {
     const { kernels, view } = this.#heap;
     const words = this.#words;
     const missed = kernels.lookUpAll(words, this.slots, this.bits, items, stride, count);
+    this.repeats += count - missed;
     if (missed === 0 || this.key.kind === "number") return;
     while (this.hashedSize + missed >= this.#growsAt) this.#grow();
     const entry = this.entries.peek(missed * this.width);
@@ -204,7 +207,7 @@ export class KeyTable {
   clear(): void {
     this.#heap.free(this.slots);
     this.#heap.free(this.dense);
-    this.size = this.hashedSize = this.dense = this.denseLength = 0;
+    this.size = this.hashedSize = this.repeats = this.dense = this.denseLength = 0;
     this.bits = this.#neededBits = FEWEST_BITS;
     this.#growsAt = fullestAt(FEWEST_BITS);
     this.slots = this.#heap.allocateZeros(SLOT_BYTES << FEWEST_BITS);

@@ -18,6 +18,7 @@ export const SORT_BYTES = 32;
 const CHUNK_BYTES = 32 << 10;
 /** So do the texts of this many values of its groups. */
 const CHUNK_RECORDS = 4096;
+const FIRST_CHECKED = 16;
 const CHECKED_EVERY = 4096;
 /** The heap must have this left, for the loops that are yet to be compiled. */
 const LEAST_ROOM = 32 << 20;
@@ -79,19 +80,26 @@ export abstract class TableFront implements Front, Intake {
     }
     table.empty();
     table.front = this;
-    this.#startPeriod();
+    // V8 must see the loop check before it optimises it, or it will have to do that again.
+    this.#startPeriod(FIRST_CHECKED);
     return this;
   }
 
   check(): void {
     const { records, moreBytes } = this;
     const bytes = this.#pages.reduce((total, pages) => total + pages.bytes, moreBytes);
-    if (!this.table.lease.holds(bytes, records) || this.heap.room < moreBytes + LEAST_ROOM) this.table.spill();
+    const isFull = !this.table.lease.holds(bytes, records) || this.heap.room < moreBytes + LEAST_ROOM;
+    if (isFull || this.isInVain) this.table.spill();
     this.#startPeriod();
   }
 
-  #startPeriod(): void {
-    this.credit = Math.min(CHECKED_EVERY, this.shop.task.workspace.spillRecords);
+  /** Whether it gains nothing by holding on to its records. */
+  protected get isInVain(): boolean {
+    return false;
+  }
+
+  #startPeriod(records = CHECKED_EVERY): void {
+    this.credit = Math.min(records, this.shop.task.workspace.spillRecords);
   }
 
   *take(isSorted: boolean): Iterable<Chunk> {

@@ -14,6 +14,7 @@ export interface Terminal {
   readonly holder?: Holder;
   /** Whether no record outlives its turn, or reaches the user's code. */
   readonly keepsNothing?: boolean;
+  readonly ignoresOrder?: boolean;
   /** Set if a pair does nothing but count as `seen` while that is below `total`. */
   readonly skips?: { seen: number; total: unknown };
   emit(loop: LoopBuilder, current: Current): void;

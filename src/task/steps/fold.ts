@@ -106,6 +106,7 @@ export async function fold(
   await feed.pushInto({
     label,
     keepsNothing: !("f" in folder) && folder.kind !== "smallest",
+    ignoresOrder: folder.kind === "count",
     skips: folder.kind === "reservoir" ? state : undefined,
     holder: "f" in folder ? { kind: "fold", state, f: folder.f, hasZero: folder.kind === "aggregate" } : undefined,
     emit(loop, current) {

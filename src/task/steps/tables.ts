@@ -53,7 +53,11 @@ export function combining(table: Combiner, aggregator: Aggregator, label: Label,
 }
 
 function resultOf(table: SpillingTable, label: Label, task: Task): Feed {
-  return new Feed(task, task.blaming(table.result(), label), { isPairs: true, size: table.lease.bytes });
+  return new Feed(task, task.blaming(table.result(), label), {
+    isPairs: true,
+    size: table.lease.bytes,
+    inAnyOrder: () => task.blaming(table.result(false), label),
+  });
 }
 
 export async function combine(feed: Feed, aggregator: Aggregator, label: Label, task: Task): Promise<Feed> {
