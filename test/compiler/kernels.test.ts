@@ -24,7 +24,8 @@ const wordAt = (address) => view.getInt32(address, true);
 const views = (count) => Array.from({ length: count }, (_, i) => textAt(wordAt(OUT + 8 * i), wordAt(OUT + 8 * i + 4)));
 
 test("lines end at LF, CR and CRLF, across blocks", () =>
-  holds(textOf(["a", "é", "\n", "\r", "\r\n"], 150), (text) => {
+  holds(textOf("aaé\n", 200), textOf(["a", "é", "\n", "\r", "\r\n"], 150), (plain, rest) => {
+    const text = plain + rest;
     const expected = text.split(/\r\n|\r|\n/);
     if (expected.at(-1) === "") expected.pop();
     expect(views(kernels.lines(...put(text), OUT))).toEqual(expected);
@@ -82,6 +83,45 @@ test("plain decimals are read and whole numbers printed exactly", () => {
     expect(textAt(OUT, kernels.printInteger(OUT, number))).toBe(String(number));
   });
 });
+
+test("texts are quoted as JSON does", () =>
+  holds(fc.oneof(texts, textOf('ab"\\\b\v\f\r\n\x1f\x7f', 40)), (text) => {
+    expect(textAt(OUT, kernels.quote(OUT, ...put(text)))).toBe(JSON.stringify(text));
+  }));
+
+test("a date is printed as toISOString does, and read as Date.parse does or not at all", () => {
+  const dates = fc.date({
+    min: new Date("0001-01-01"),
+    max: new Date("9999-12-31T23:59:59.999Z"),
+    noInvalidDate: true,
+  });
+  holds(
+    dates,
+    fc.nat(30),
+    fc.constantFrom(..."0123459-:.TZ "),
+    fc.constantFrom("Z", "+05:30", "-23:59"),
+    (date, at, slip, zone) => {
+      const iso = date.toISOString();
+      kernels.printIsoDate(OUT, date.getTime());
+      expect(textAt(OUT, OUT + 24)).toBe(iso);
+      for (const text of [iso.slice(0, 10), iso.slice(0, 19) + zone, iso.slice(0, 23) + zone]) {
+        expect(kernels.parseIsoDate(...put(text))).toBe(Date.parse(text));
+        for (const other of [text.slice(0, at) + slip + text.slice(at + 1), text.slice(0, at)])
+          expect([NaN, Date.parse(other)]).toContain(kernels.parseIsoDate(...put(other)));
+      }
+    },
+  );
+});
+
+test("a number's rank among sorted digits counts those below it, and tells of a tie", () =>
+  holds(fc.array(fc.nat(40), { minLength: 1, maxLength: 40 }), fc.nat(41), (numbers, sought) => {
+    numbers.sort((a, b) => a - b);
+    for (const [i, number] of numbers.entries()) kernels.numberDigit(OUT + 8 * i, number);
+    // What follows the digits must not count.
+    kernels.numberDigit(OUT + 8 * numbers.length, -1);
+    const below = numbers.filter((number) => number < sought).length;
+    expect(kernels.rankOfNumber(OUT, numbers.length, sought)).toBe(numbers.includes(sought) ? ~below : below);
+  }));
 
 test("a table tells apart keys that differ only in their length or their last byte", () =>
   holds(fc.array(textOf("a\0", 36), { maxLength: 100, size: "max" }), (keys) => {

@@ -1,13 +1,15 @@
-import { type Builtin, booleanOf, type Context, numberOf } from "../infer/context.js";
-import { materialise } from "../infer/materialise.js";
+import { type Builtin, booleanOf, type Context, numberOf, reserve } from "../infer/context.js";
+import { itemOf, materialise } from "../infer/materialise.js";
 import { narrow, numberIn } from "../infer/narrow.js";
 import { toNumber, truthOf } from "../infer/operators.js";
+import { identityAt, loadParts, storeParts } from "../infer/parts.js";
 import { stringIn } from "../infer/text.js";
-import { constant, isNumberConstant, isPrimitive, isVoid, type Text, type Value } from "../infer/values.js";
+import { NUMBER } from "../infer/types.js";
+import { constant, isNumberConstant, isPrimitive, isVoid, type Text, type Value, VOID } from "../infer/values.js";
 import type { Intrinsics } from "../lower/intrinsics.js";
 import { writeToText } from "./intrinsics.js";
 import { nativeParser } from "./natives.js";
-import { type Entries, each, methods } from "./table.js";
+import { type Entries, each, isNative, methods } from "./table.js";
 
 const MATH =
   "abs acos asin atan atan2 cbrt ceil clz32 cos cosh exp expm1 floor fround hypot imul log log10 log1p log2 max min pow round sign sin sinh sqrt tan tanh trunc";
@@ -31,7 +33,31 @@ function parsed(c: Context, text: Text, parse: unknown, isPlain: (number: string
   return { kind: "number", code };
 }
 
+const DECIMAL_PARSERS = new Set<unknown>(
+  [Number, parseFloat].filter((f, i) => isNative(f, ["Number", "parseFloat"][i])),
+);
+
+/** `texts.map(Number)`, with one call of a kernel for all that are plain decimals. */
+function parsedAll(c: Context, self: Value, f: Value | undefined, ...more: Value[]): Value | undefined {
+  const texts =
+    f?.kind === "constant" && DECIMAL_PARSERS.has(f.value) && more.length === 0 ? narrow(c, self) : undefined;
+  if (!f || texts?.kind !== "list" || texts.item.kind !== "text") return undefined;
+  const { site } = c;
+  const base = reserve(c, `8 * ${texts.count}`);
+  const isAnyOther = c.code.perform(`parseDecimals(${texts.base}, ${texts.count}, ${base})`, "isAnyOther");
+  const mend = (i: string): void => {
+    const row = c.code.define(`${base} + 8 * ${i}`, "row");
+    const [number] = loadParts(c, NUMBER, row);
+    c.flow.branch(`${number} !== ${number}`, () =>
+      storeParts(c, NUMBER, row, [numberIn(c, c.call(f, VOID, [itemOf(c, texts, i)]))]),
+    );
+  };
+  c.flow.branch(`${isAnyOther} !== 0`, () => c.flow.repeat(texts.count, mend));
+  return c.list(identityAt(c, site), NUMBER, base, texts.count);
+}
+
 export const NUMBER_FUNCTIONS: Entries = [
+  ...methods(Array.prototype, { map: parsedAll }),
   ...methods(Math, each(MATH, math)),
 
   ...methods(

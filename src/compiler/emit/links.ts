@@ -8,6 +8,8 @@ const CONSTANTS = "NaN = 0 / 0, Infinity = 1 / 0";
 const linked = new WeakMap<Heap, Map<string, unknown>>();
 
 export class Links {
+  /** Whether `link` has made a function that this thread had not made before. */
+  isNew = false;
   readonly #names = new Map<unknown, string>();
   readonly #values: unknown[] = [];
   readonly #reads: [name: string, code: string][] = [];
@@ -58,7 +60,8 @@ export class Links {
     const known = linked.get(heap) ?? new Map<string, unknown>();
     linked.set(heap, known);
     if (known.size >= MOST_KEPT) known.clear();
-    if (!known.has(source)) {
+    this.isNew = !known.has(source);
+    if (this.isNew) {
       this.bench.show?.(source);
       const constants = `const { view: memory, bytes } = heap, { ${Object.keys(heap.kernels)} } = heap.kernels, ${CONSTANTS};`;
       known.set(

@@ -34,6 +34,10 @@ export interface Batch {
   drain(count: number): void;
 }
 
+/** Each task has a function of its own, on which V8 does not count if it is reached through `call`. */
+export const drainCode = (c: Context, { drain }: Batch): string =>
+  `${c.links.bind(drain, "drain")}.call(null, waiting); waiting = 0;`;
+
 /** What a holder is made with. Its workbench serves the functions that it compiles for itself, and lasts as it does. */
 export interface Workshop {
   readonly task: Task;

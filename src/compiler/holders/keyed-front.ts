@@ -8,7 +8,7 @@ import type { Value } from "../infer/values.js";
 import { SCRATCH_BYTES } from "../kernels/workbench.js";
 import { unlessRefused } from "../refusal.js";
 import { orderHash } from "./hashes.js";
-import { type Batch, compileFunction, flat, pairOf, typesOfPair, type Workshop } from "./intake.js";
+import { type Batch, compileFunction, drainCode, flat, pairOf, typesOfPair, type Workshop } from "./intake.js";
 import { KeyTable, type Sought } from "./key-table.js";
 import { SORT_BYTES, TableFront } from "./table-front.js";
 
@@ -55,8 +55,7 @@ export abstract class KeyedFront extends TableFront {
     );
     storeParts(c, TEXT, row, draft);
     storeParts(c, batch.value, `${row} + ${VALUE_OFFSET}`, parts);
-    const drain = `${c.links.bind(batch.drain, "drain")}(waiting); waiting = 0;`;
-    c.code.do(`if (++waiting === ${BATCH_RECORDS} || top > scratch + ${SCRATCH_BYTES / 4}) { ${drain} }`);
+    c.code.do(`if (++waiting === ${BATCH_RECORDS} || top > scratch + ${SCRATCH_BYTES / 4}) { ${drainCode(c, batch)} }`);
   }
 
   batchFor(record: Type): Batch | undefined {

@@ -47,6 +47,8 @@ export interface Kernels {
 
   /** The value of `-?digits(.digits)?` if the digits are a safe integer, and NaN for any other text. */
   parseDecimal(start: number, end: number): number;
+  /** Writes that for each of some views. Gives whether any is NaN. */
+  parseDecimals(views: number, count: number, out: number): number;
   /** Gives the end of the digits of a safe integer. */
   printInteger(to: number, value: number): number;
   /** The time of a day, or of a day with its time to the second or millisecond and its zone. NaN for any other text. */

@@ -3,7 +3,7 @@ import { PartialCombiner } from "../../shuffle/combiner.js";
 import { fuse, type Terminal } from "../../task/loop/fuse.js";
 import { callbackOf, frontOf, type Holder } from "../../task/loop/holder.js";
 import { signatureOf } from "../../values/encoding/layout.js";
-import { type Batch, compileFunction, type Intake, type Workshop } from "../holders/intake.js";
+import { type Batch, compileFunction, drainCode, type Intake, type Workshop } from "../holders/intake.js";
 import { openIntake } from "../holders/open-intake.js";
 import { TableFront } from "../holders/table-front.js";
 import type { Context } from "../infer/context.js";
@@ -70,7 +70,7 @@ export class HolderOutlet implements Outlet {
     const type = this.#intake?.wantsBatches || this.#batches.size > 0 ? c.hints.types.get("waiting") : undefined;
     this.#batch = type && this.#batchFor(type);
     this.takesBytes = false;
-    return this.#batch && `if (waiting > 0) ${c.links.bind(this.#batch.drain, "drain")}(waiting); waiting = 0;`;
+    return this.#batch && `if (waiting > 0) { ${drainCode(c, this.#batch)} }`;
   }
 
   write(c: Context, given: Value, { seen, labels, isPlain }: Parameters<Outlet["write"]>[2]): void {

@@ -25,6 +25,7 @@ import { type Outflow, writerOf } from "./steps.js";
 
 /** V8 does not optimise a function of much more than this. */
 const MOST_STATEMENTS = 3000;
+const PRIMING_CALLS = 12;
 
 export interface LoopPlan extends Assignment {
   readonly bench: Workbench;
@@ -218,6 +219,17 @@ function hintsFor({ spec, task, input, seen, refused, demand }: LoopPlan): Hints
   return learnt.get(key) as Hints;
 }
 
+/**
+ * V8 starts to take notes on a function after some calls. What only the first records do, such as to open a page, would
+ * be news to the optimised code, which would then be thrown away.
+ */
+function prime(run: Loop["run"], { source }: Input): void {
+  for (let calls = 0; calls < PRIMING_CALLS; calls++) {
+    const progress = run(source, 0, 0, false);
+    if (typeof progress !== "number") progress.next();
+  }
+}
+
 export function compileLoop(plan: LoopPlan): Loop {
   const writer = settle(
     plan.bench,
@@ -244,9 +256,9 @@ ${print(c.code.statements, "    ")}${drain && `\n    ${drain}`}
     body,
   );
   const { readsObjects, links } = c;
+  if (links.isNew) prime(run, plan.input);
   return {
     run,
-
     readsObjects,
     hasPlainSteps,
     reach,

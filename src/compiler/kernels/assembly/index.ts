@@ -1,7 +1,7 @@
 // The kernels, in AssemblyScript. `../kernels.ts` says what each does. Any may read up to 64 bytes past a text's end.
 export { advanceAgain, forgetTexts, unitAt, unitsAgain } from "./cursors";
 export { parseIsoDate, printIsoDate } from "./dates";
-export { parseDecimal, printInteger } from "./numbers";
+export { parseDecimal, parseDecimals, printInteger } from "./numbers";
 export { characters, findLast, findText, lines, split, splitAt, splitWords } from "./scan";
 export {
   gather,

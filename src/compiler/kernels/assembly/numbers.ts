@@ -59,6 +59,16 @@ export function parseDecimal(start: u32, end: u32): f64 {
   return digits >> 53 ? NaN : scaled(digits, point ? end - 1 - point : 0, isNegative);
 }
 
+export function parseDecimals(views: u32, count: u32, out: u32): bool {
+  let isAnyOther = false;
+  for (let i: u32 = 0; i < 8 * count; i += 8) {
+    const value = inline.always(parseDecimal(load<u32>(views + i), load<u32>(views + i, 4)));
+    store<f64>(out + i, value);
+    if (!(value <= Infinity)) isAnyOther = true;
+  }
+  return isAnyOther;
+}
+
 export function printInteger(to: u32, value: f64): u32 {
   if (value < 0) store<u8>(to++, MINUS);
   let rest = u64(abs(value));
