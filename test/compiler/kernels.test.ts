@@ -107,7 +107,7 @@ test("a date is printed as toISOString does, and read as Date.parse does or not 
       for (const text of [iso.slice(0, 10), iso.slice(0, 19) + zone, iso.slice(0, 23) + zone]) {
         expect(kernels.parseIsoDate(...put(text))).toBe(Date.parse(text));
         for (const other of [text.slice(0, at) + slip + text.slice(at + 1), text.slice(0, at)])
-          expect([NaN, Date.parse(other)]).toContain(kernels.parseIsoDate(...put(other)));
+          expect([NaN, Date.parse(other)]).toContainEqual(kernels.parseIsoDate(...put(other)));
       }
     },
   );

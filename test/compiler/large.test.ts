@@ -30,6 +30,7 @@ async function expectSame(lines, build) {
 }
 
 const add = (a, b) => a + b;
+const topThree = (numbers) => numbers.sort((a, b) => b - a).slice(0, 3);
 
 test.each([
   ["texts", (rows) => rows.map(([word, , n]) => [word, +n]).reduceByKey(add)],
@@ -60,6 +61,35 @@ test.each([
         .keyBy((row) => row[0])
         .partitionBy(new HashPartitioner(300))
         .coalesce(2),
+  ],
+  [
+    "totals that grow",
+    (rows) =>
+      rows
+        .map(([word, id]) => [word.slice(-3), +id])
+        .aggregateByKey(
+          [],
+          (best, id) => topThree([...best, id]),
+          (a, b) => topThree(a.concat(b)),
+        ),
+  ],
+  [
+    "totals that outgrow a row",
+    (rows) => rows.map(([, id, n]) => [n, [+id]]).reduceByKey((a, b) => (a.push(...b) ? a : b)),
+  ],
+  ["keys that hardly repeat", (rows) => rows.map(([word, id, n]) => (+id < 20 ? n : `${word} ${id}`)).distinct()],
+  [
+    "objects",
+    (rows) => rows.map(([word, id, n, none]) => ({ word: `"${word}\t`, share: id / n, none, all: [+n, null] })),
+  ],
+  [
+    "lookups",
+    (rows) => {
+      const table = new Map(
+        LINES.slice(0, 5000).map((line, i) => [line.split(",")[0], { i, tags: [...line.slice(0, i % 4)] }]),
+      );
+      return rows.flatMap(([word, id]) => table.get(word)?.tags.map((tag) => tag + id) ?? []);
+    },
   ],
   ["a cache", (rows) => ((cached) => cached.union(cached.map((row) => row.length)))(rows.cache())],
 ])("%s come out as on the plain path, with room and without", (_name, build) => expectSame(LINES, build));
@@ -110,6 +140,16 @@ test("a captured set that a rare branch changes is seen to change", async () => 
   const expected = await count(plain);
   expect(expected).toBeLessThan(LINES.filter((line) => !line.endsWith(",3")).length - 300);
   expect(await count(compiled)).toBe(expected);
+});
+
+test("a table is counted alike in any order, with room and without", async () => {
+  const folder = folderWith({ "in.txt": LINES.join("\n") });
+  for (const sc of [compiled, cramped]) {
+    const pairs = sc.textFile(folder, 2).map((line) => [line.split(",")[0], 1]);
+    const keys = pairs.reduceByKey(add);
+    expect(await keys.count()).toBe(new Set(LINES.map((line) => line.split(",")[0])).size);
+    expect(await pairs.join(keys).count()).toBe(COUNT);
+  }
 });
 
 test.runIf(process.platform === "linux")("without address space for its memory, a job runs on the plain path", () => {

@@ -18,6 +18,7 @@ const STRINGS = [
   ...["@s + @s", "@s + @string", "@s + @n", "@P + @s", "@s + @Os", "`${@s}:${@P}`", "`${@n}${@s}`", "`<${@U}>`"],
   ...["String(@n)", "String(@U)", "@n.toFixed(@count)", "@n.toString()", "(@n | 0).toString(16)", "@n.toPrecision(3)"],
   ...["typeof @U", "typeof @OP", "@LP.join(@string)", "@Ls.join()", "@LOP.join(@separator)", "JSON.stringify([@U])"],
+  ...["JSON.stringify({ a: @U, 'é\"': @OP, b: @LOP })", "JSON.stringify(@U) ?? @string"],
   ...["String.fromCharCode(@n)", "[...@s].reverse().join('')", "@s || @s", "@s && @s", "@=strings[@n & 1]"],
   ...["@Ls.reduce((text, item) => text + item.slice(0, 2), @s)", "new Date((@n | 0) * 1000).toISOString()"],
 ];
