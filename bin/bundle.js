@@ -36,13 +36,13 @@ function chunkNamer(root) {
         if (!loaded.has(start)) loaded.set(start, closure(start, graph));
         return loaded.get(start).has(id);
       });
-    if (id === join(root, STARTS.compile)) return "compiler";
+    if (id === join(root, STARTS.compile)) return "transpiler";
     if (Object.values(STARTS).some((path) => id === join(root, path))) return undefined;
     if (isLoadedBy("cli", "hooks") && isLoadedBy("run", "index", "worker")) return "base";
     if (isLoadedBy("worker") && isLoadedBy("run", "index")) return "runtime";
     if (isLoadedBy("run")) return "launch";
     if (isLoadedBy("index")) return "library";
-    if (isLoadedBy("hooks")) return isLoadedBy("require") ? "project" : "compiler";
+    if (isLoadedBy("hooks")) return isLoadedBy("require") ? "project" : "transpiler";
     return undefined;
   };
 }

@@ -2,6 +2,7 @@
 // `compile/guard-edits.ts` writes the calls.
 
 import { inspect } from "node:util";
+import { preview } from "../values/text.js";
 
 /** A handler would tell as well, but a rejection would then count as handled. */
 function isPending(promise: Promise<unknown>): boolean {
@@ -73,11 +74,11 @@ function pushed(length: unknown): unknown {
   return length;
 }
 
-/** Where a spread would end the process, `Array.from` throws. */
+/** Where a spread would end the process, `Array.from` throws. V8's own error would name this function. */
 function spread(items: unknown): unknown {
-  const isIterator =
-    typeof (items as Iterator<unknown> | undefined)?.next === "function" && Symbol.iterator in Object(items);
-  return isIterator ? Array.from(items as Iterable<unknown>) : items;
+  if (Array.isArray(items) || typeof items === "string") return items;
+  if (!(Symbol.iterator in Object(items))) throw new TypeError(`${preview(items)} is not iterable`);
+  return typeof (items as Iterator<unknown>).next === "function" ? Array.from(items as Iterable<unknown>) : items;
 }
 
 /** By the names that the edits write. */

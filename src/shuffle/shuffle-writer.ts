@@ -1,3 +1,4 @@
+import { Pairs } from "../chunks.js";
 import { ByteWriter } from "../values/encoding/byte-writer.js";
 import { writeBatch } from "../values/encoding/encode.js";
 import type { Meter } from "./meter.js";
@@ -48,6 +49,15 @@ export class ShuffleWriter {
     if (meter.bytes >= room || this.keys.length >= Math.min(count * 4096, workspace.spillRecords)) this.#encode();
   }
 
+  /** Gives up the pairs that it has not encoded yet. */
+  takePending(): Pairs {
+    const pending = new Pairs(this.keys, this.values);
+    this.meter.empty();
+    this.keys = freshArray();
+    this.values = freshArray();
+    return pending;
+  }
+
   #encode(): void {
     const { keys, values, workspace } = this;
     if (keys.length === 0) return;
@@ -60,9 +70,7 @@ export class ShuffleWriter {
     }
     this.records += keys.length;
     this.#buffered += keys.length;
-    this.meter.empty();
-    this.keys = freshArray();
-    this.values = freshArray();
+    this.takePending();
     const { length } = this.#encoded;
     const enough = Math.min(LARGEST_BUFFER, Math.max(4 * LARGEST_BLOCK, this.count << 16));
     if (length >= enough || !this.lease.holds(length * 2, this.#buffered)) this.#drain();

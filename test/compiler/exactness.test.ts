@@ -260,3 +260,8 @@ test.each(
       }),
   }),
 )("%s", (_name, build) => expectSame((_lines, sc) => build(sc)));
+
+test("what cannot be spread is named in the error", async () => {
+  const spread = numbers(compiled, 10).map((i) => [...(i < 5 ? [i] : i)]);
+  await expect(spread.count()).rejects.toThrow(/TypeError: 5 is not iterable/);
+});

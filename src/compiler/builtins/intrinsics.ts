@@ -100,6 +100,10 @@ function isArray(c: Context, value: Value): Value {
       () => isArray(c, value.item),
       () => constant(false),
     );
+  if (value.kind === "real" && /^(tuple|list)$/.test(value.seen?.kind ?? "")) {
+    c.flow.guardOnce(`Array.isArray(${value.code})`);
+    return constant(true);
+  }
   if (value.kind === "real") return booleanOf(c, `Array.isArray(${value.code})`);
   return constant(
     value.kind === "constant" ? Array.isArray(value.value) : /^(tuple|list|match|unfilled)$/.test(value.kind),

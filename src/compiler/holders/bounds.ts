@@ -3,10 +3,11 @@ import { decodeRecords } from "../../values/encoding/decode.js";
 import { type Layout, leavesOf, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
 import { loadParts, partOffsets } from "../infer/parts.js";
-import { compileFunction, flat, type Workshop } from "./intake.js";
+import { compileFunction } from "./functions.js";
+import type { Workshop } from "./intake.js";
 import { Pages } from "./pages.js";
 import { isSortable } from "./sorter.js";
-import { keepRow } from "./write-rows.js";
+import { flat, keepRow } from "./write-rows.js";
 
 /** `compare` of two sortable rows' parts, as code. */
 function comparison(layout: Layout, a: readonly string[], b: readonly string[]): string {

@@ -12,12 +12,13 @@ import { hasIdentity, identityAt } from "../infer/parts.js";
 import { join, layoutOf, storable, type Type } from "../infer/types.js";
 import { constant, type Value, VOID } from "../infer/values.js";
 import { refuse } from "../refusal.js";
-import { flat, requireLayout, type Workshop } from "./intake.js";
+import type { Workshop } from "./intake.js";
 import { requireKey } from "./key-table.js";
 import { KeyedFront } from "./keyed-front.js";
+import { requireLayout } from "./layouts.js";
 import { Merging, totalLayout } from "./merging.js";
 import { contentTypes } from "./table-front.js";
-import { updateRow } from "./write-rows.js";
+import { flat, updateRow } from "./write-rows.js";
 
 /** With under one repeat in a thousand of this many keys, there are over ten million. */
 const FAIR_TRIAL = 20_000;

@@ -6,10 +6,11 @@ import { observe } from "../infer/observe.js";
 import type { Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
-import { compileFunction, flat, type Intake, type Workshop } from "./intake.js";
+import { compileFunction } from "./functions.js";
+import type { Intake, Workshop } from "./intake.js";
 import { Merging, totalLayout } from "./merging.js";
 import { Pages } from "./pages.js";
-import { hasTail, updateRow } from "./write-rows.js";
+import { flat, hasTail, updateRow } from "./write-rows.js";
 
 /** Each text that the total has ever had is kept, up to this. */
 const MOST_KEPT = 8 << 20;

@@ -7,12 +7,13 @@ import { realOf } from "../infer/narrow.js";
 import { observe } from "../infer/observe.js";
 import { join, NOTHING, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
-import { flat, requireLayout, type Workshop } from "./intake.js";
+import type { Workshop } from "./intake.js";
 import { requireKey } from "./key-table.js";
 import { KeyedFront } from "./keyed-front.js";
+import { requireLayout } from "./layouts.js";
 import type { Pages } from "./pages.js";
 import { contentTypes } from "./table-front.js";
-import { type Flat, keepRow } from "./write-rows.js";
+import { type Flat, flat, keepRow } from "./write-rows.js";
 
 /** The values of one input as they came, each after the address of its key's entry. */
 interface Side {

@@ -6,9 +6,9 @@ import type { Value } from "../infer/values.js";
 import type { Heap } from "../kernels/heap.js";
 import { CELL_BYTES, SLOT_BYTES, TableWord } from "../kernels/kernels.js";
 import { refuse } from "../refusal.js";
-import { flat, type Workshop } from "./intake.js";
+import type { Workshop } from "./intake.js";
 import type { Pages } from "./pages.js";
-import { tailSize, writeRow } from "./write-rows.js";
+import { flat, tailSize, writeRow } from "./write-rows.js";
 
 const FEWEST_BITS = 8;
 /** Whole numbers from 0 up to this, such as ids, index an array directly. */

@@ -2,15 +2,18 @@ import type { Chunk } from "../../chunks.js";
 import type { SpillingTable } from "../../shuffle/spilling-table.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
+import { pairOf, typesOfPair } from "../infer/pairs.js";
 import { load, storeParts } from "../infer/parts.js";
 import { TEXT, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import { SCRATCH_BYTES } from "../kernels/workbench.js";
 import { unlessRefused } from "../refusal.js";
+import { compileFunction } from "./functions.js";
 import { orderHash } from "./hashes.js";
-import { type Batch, compileFunction, drainCode, flat, pairOf, typesOfPair, type Workshop } from "./intake.js";
+import { type Batch, drainCode, type Workshop } from "./intake.js";
 import { KeyTable, type Sought } from "./key-table.js";
 import { SORT_BYTES, TableFront } from "./table-front.js";
+import { flat } from "./write-rows.js";
 
 /** With more keys than this, a lookup misses the processor's cache, and many at once take less time. */
 const MOST_KEYS_ONE_BY_ONE = 2048;

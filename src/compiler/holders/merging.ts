@@ -15,9 +15,9 @@ import { holds, isSameType, join, type Type } from "../infer/types.js";
 import { constant, type Value, VOID } from "../infer/values.js";
 import type { Workbench } from "../kernels/workbench.js";
 import { refuse } from "../refusal.js";
-import { asSeen, flat, requireLayout } from "./intake.js";
+import { asSeen, requireLayout } from "./layouts.js";
 import { Pages } from "./pages.js";
-import { isUpdatable, tailSize, updateRow } from "./write-rows.js";
+import { flat, isUpdatable, tailSize, updateRow } from "./write-rows.js";
 
 const LONGEST_COUNTED = 512;
 const LONGEST_COPIED = 2048;

@@ -9,10 +9,11 @@ import { load } from "../infer/parts.js";
 import { holds, join, layoutOf, NOTHING, optional, type Type } from "../infer/types.js";
 import { hasLoneSurrogate, isNumeric, type Value } from "../infer/values.js";
 import { unlessRefused } from "../refusal.js";
-import { compileFunction, flat, type Workshop } from "./intake.js";
+import { compileFunction } from "./functions.js";
+import type { Workshop } from "./intake.js";
 import { KeyTable } from "./key-table.js";
 import { Pages } from "./pages.js";
-import { keepRow } from "./write-rows.js";
+import { flat, keepRow } from "./write-rows.js";
 
 type KeyKind = "text" | "number";
 

@@ -1,9 +1,11 @@
 import type { Holder } from "../../task/loop/holder.js";
+import { typesOfPair } from "../infer/pairs.js";
 import { type Type, UNKNOWN } from "../infer/types.js";
 import { CombinerFront } from "./combiner.js";
 import { FoldFront } from "./fold.js";
 import { GrouperFront } from "./grouper.js";
-import { asSeen, type Intake, typesOfPair, type Workshop } from "./intake.js";
+import type { Intake, Workshop } from "./intake.js";
+import { asSeen } from "./layouts.js";
 import { ShuffleFront } from "./shuffle.js";
 import { SorterFront } from "./sorter.js";
 

@@ -8,7 +8,8 @@ import { numberIn } from "../infer/narrow.js";
 import { load } from "../infer/parts.js";
 import { constant, type Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
-import { compileFunction, type Workshop } from "./intake.js";
+import { compileFunction } from "./functions.js";
+import type { Workshop } from "./intake.js";
 
 type Custom = Placement & { kind: "custom" };
 

@@ -1,19 +1,24 @@
+import type { Pairs } from "../../chunks.js";
 import type { Holder } from "../../task/loop/holder.js";
 import type { Task } from "../../task/task.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
 import { holdsRealObject } from "../infer/identity.js";
 import { materialise } from "../infer/materialise.js";
+import { pairOf } from "../infer/pairs.js";
 import { assemble } from "../infer/parts.js";
 import type { Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
-import { refuse } from "../refusal.js";
+import { refuse, unlessRefused } from "../refusal.js";
 import { BatchWriter } from "./batch-writer.js";
 import { Bounds } from "./bounds.js";
+import { compileFunction } from "./functions.js";
 import { placementHash } from "./hashes.js";
-import { flat, type Intake, pairOf, requireLayout, type Workshop } from "./intake.js";
+import type { Intake, Workshop } from "./intake.js";
+import { requireLayout } from "./layouts.js";
 import { askPartitioner, requireTimeless } from "./partitioner.js";
 import type { Flat } from "./write-rows.js";
+import { flat } from "./write-rows.js";
 
 /** A page for each partition must fit in this, and in a quarter of the task's share. */
 const MOST_BUFFERED = 32 << 20;
@@ -47,8 +52,8 @@ export class ShuffleFront implements Intake {
       requireTimeless(holder.placement, this.#layout.items[0], isBesidePlainCode, shop);
     this.#bounds = Bounds.of(holder.placement, this.#layout.items[0], shop);
     const pageSize = Math.floor(Math.min(room, LARGEST_PAGE));
+    const pending = writer.takePending();
     writer.flush();
-    writer.lease.holds(pageSize * writer.count, 0);
     this.#batches = new BatchWriter(
       bench.heap,
       this.#layout,
@@ -62,6 +67,20 @@ export class ShuffleFront implements Intake {
         bench.heap.free(batch.byteOffset);
       },
     );
+    this.#takeOver(pending, shop);
+    writer.lease.holds(pageSize * writer.count, 0);
+  }
+
+  /** The records that showed their types become rows too, so that their reader needs no second loop. */
+  #takeOver({ keys, values }: Pairs, { bench }: Workshop): void {
+    const write = (c: Context): void => this.write(c, { kind: "real", code: "pair", seen: this.#layout });
+    const [take] = keys.length > 0 ? (unlessRefused(() => compileFunction<[unknown]>(bench, "pair", write)) ?? []) : [];
+    const taken = keys.findIndex((key, i) => !take?.([key, values[i]]));
+    if (taken < 0) return;
+    const { writer } = this.#holder;
+    this.#batches.flush();
+    [writer.keys, writer.values] = [keys.slice(taken), values.slice(taken)];
+    writer.flush();
   }
 
   write(c: Context, record: Value): void {

@@ -2,14 +2,16 @@ import type { Chunk } from "../../chunks.js";
 import type { Holder } from "../../task/loop/holder.js";
 import { type Layout, leavesOf, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
+import { pairOf } from "../infer/pairs.js";
 import { partOffsets } from "../infer/parts.js";
 import { holds, join, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
-import { flat, pairOf, requireLayout, type Workshop } from "./intake.js";
+import type { Workshop } from "./intake.js";
+import { requireLayout } from "./layouts.js";
 import type { Pages } from "./pages.js";
 import { contentTypes, SORT_BYTES, TableFront } from "./table-front.js";
-import { keepRow } from "./write-rows.js";
+import { flat, keepRow } from "./write-rows.js";
 
 /** The sort goes one call deeper for each seven bytes that two keys share. */
 const LONGEST_KEY = 8 << 10;

@@ -9,7 +9,8 @@ import { join, NOTHING, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import type { Heap } from "../kernels/heap.js";
 import { refuse } from "../refusal.js";
-import { type Batch, compileFunction, type Intake, type Workshop } from "./intake.js";
+import { compileFunction } from "./functions.js";
+import type { Batch, Intake, Workshop } from "./intake.js";
 import { Pages } from "./pages.js";
 
 /** An item of a sort, and its twin. */

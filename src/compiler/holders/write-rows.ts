@@ -1,7 +1,9 @@
 // Writes a value so that it outlasts its record: its row in one place, and its texts and lists in a tail.
 import { type Layout, leavesOf, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";
+import { flatten } from "../infer/flatten.js";
 import { loadParts, partOffsets, storeParts } from "../infer/parts.js";
+import type { Value } from "../infer/values.js";
 
 import type { Pages } from "./pages.js";
 
@@ -11,6 +13,10 @@ export interface Flat {
   readonly parts: readonly string[];
   /** Whether two of its texts may be written once. Equal values may then differ in their bytes. */
   readonly sharesBytes?: boolean;
+}
+
+export function flat(c: Context, value: Value, layout: Layout): Flat {
+  return { layout, parts: flatten(c, value, layout) };
 }
 
 /** A text or a list: the first of its two parts, and what a list's items are. */

@@ -1,5 +1,6 @@
 // From the text of a function or a class to the intermediate form.
 import { type AnyNode, type Class, type ObjectExpression, type Property, parseExpressionAt } from "acorn";
+import { childrenOf } from "../../loader/children.js";
 import { bind, keyOf, namesIn } from "./bindings.js";
 import { condition, EXPRESSIONS } from "./expressions.js";
 import { INTRINSICS } from "./intrinsics.js";
@@ -17,7 +18,7 @@ import {
   sequence,
   variable,
 } from "./ir.js";
-import { childrenOf, type FunctionSyntax, hasFunction, type Lowering, type Rules, Scope } from "./lowering.js";
+import { type FunctionSyntax, hasFunction, type Lowering, type Rules, Scope } from "./lowering.js";
 import { STATEMENTS, statements } from "./statements.js";
 
 const RULES: Rules = { ...EXPRESSIONS, ...STATEMENTS };

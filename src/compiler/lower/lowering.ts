@@ -1,4 +1,5 @@
 import type { AnyNode } from "acorn";
+import { childrenOf } from "../../loader/children.js";
 import { type Label, type Lambda, type Node, type Variable, variable } from "./ir.js";
 
 /** Where `break` and `continue` lead. */
@@ -61,9 +62,5 @@ export class Scope {
 }
 
 export const inNewScope = (at: Lowering): Lowering => ({ ...at, scope: new Scope(at.scope) });
-
-export function childrenOf(syntax: AnyNode): AnyNode[] {
-  return Object.values(syntax).flatMap((field) => [field].flat().filter((child) => typeof child?.type === "string"));
-}
 
 export const hasFunction = (syntax: AnyNode): boolean => "params" in syntax || childrenOf(syntax).some(hasFunction);

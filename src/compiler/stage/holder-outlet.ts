@@ -1,9 +1,10 @@
 import type { Chunk } from "../../chunks.js";
 import { PartialCombiner } from "../../shuffle/combiner.js";
-import { fuse, type Terminal } from "../../task/loop/fuse.js";
+import { fuse, type Takeover, type Terminal } from "../../task/loop/fuse.js";
 import { callbackOf, frontOf, type Holder } from "../../task/loop/holder.js";
 import { signatureOf } from "../../values/encoding/layout.js";
-import { type Batch, compileFunction, drainCode, type Intake, type Workshop } from "../holders/intake.js";
+import { compileFunction } from "../holders/functions.js";
+import { type Batch, drainCode, type Intake, type Workshop } from "../holders/intake.js";
 import { openIntake } from "../holders/open-intake.js";
 import { TableFront } from "../holders/table-front.js";
 import type { Context } from "../infer/context.js";
@@ -17,7 +18,7 @@ import { assemble } from "../infer/parts.js";
 import { isSameType, join, layoutOf, NOTHING, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import { Refusal, refuse, unlessRefused } from "../refusal.js";
-import { type Assignment, type Outlet, SHARED } from "./outlet.js";
+import { type Assignment, fuseRest, type Outlet, SHARED } from "./outlet.js";
 import { type PlainCode, writePlain } from "./plain-code.js";
 
 /** Each record that does not fit closes the intake, and the next may have a layout that holds it. */
@@ -40,7 +41,7 @@ export class HolderOutlet implements Outlet {
   #batch: Batch | undefined;
   /** Takes a real record of the type that it was compiled for. */
   #accept: { type: Type; take: (record: unknown) => boolean } | undefined;
-  #whole: { plain: (chunk: Chunk) => unknown; accepting: (chunk: Chunk) => unknown } | undefined;
+  #whole: ((chunk: Chunk) => unknown) | undefined;
 
   constructor(assignment: Assignment, terminal: Terminal, shop: Workshop) {
     this.#assignment = assignment;
@@ -49,8 +50,8 @@ export class HolderOutlet implements Outlet {
     if (!terminal.holder) this.#openings = Infinity;
   }
 
-  get version(): number {
-    return 2 * this.#changes + Number(this.#batches.size === 0 && this.#intake?.wantsBatches === true);
+  get version(): string {
+    return `${this.#changes}${this.#batches.size === 0 && this.#intake?.wantsBatches ? ", to be batched" : ""}`;
   }
 
   get isBegun(): boolean {
@@ -232,24 +233,15 @@ export class HolderOutlet implements Outlet {
     };
   }
 
-  plainFrom(
-    step: number,
-    watch: (step: number, record: unknown) => void,
-    original: () => unknown,
-  ): (record: unknown) => void {
-    const { spec, states, task } = this.#assignment;
-    const rest = { steps: spec.steps.slice(step), terminal: this.#accepting(), countsInput: false, isPairs: false };
-    const loop = fuse(rest, task, { states, original, watch: (i, record) => watch(step + i, record) });
+  plainFrom(step: number, takeover: Takeover): (record: unknown) => void {
+    const loop = fuseRest(this.#assignment, step, takeover, this.#accepting());
     return (record) => void loop([record]);
   }
 
   runPlain(chunk: Chunk): void {
-    const { spec, states, task } = this.#assignment;
-    this.#whole ??= {
-      plain: fuse(spec, task, { states }),
-      accepting: fuse({ ...spec, terminal: this.#accepting() }, task, { states }),
-    };
-    (this.#intake || this.isBegun ? this.#whole.accepting : this.#whole.plain)(chunk);
+    const { spec, states, task, plain } = this.#assignment;
+    this.#whole ??= fuse({ ...spec, terminal: this.#accepting() }, task, { states });
+    (this.#intake || this.isBegun ? this.#whole : plain)(chunk);
   }
 
   take(): Iterable<never> {

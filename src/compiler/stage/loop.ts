@@ -5,7 +5,7 @@ import { emitStep } from "../../task/loop/record-steps.js";
 import { signatureOf } from "../../values/encoding/layout.js";
 import { BUILTINS } from "../builtins/builtins.js";
 import { print } from "../emit/print.js";
-import { preamble } from "../holders/intake.js";
+import { preamble } from "../holders/functions.js";
 import type { Context, Lookups } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { AGAIN, Hints } from "../infer/hints.js";

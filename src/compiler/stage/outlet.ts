@@ -1,6 +1,6 @@
 import type { Chunk, Encoded } from "../../chunks.js";
 import type { Label } from "../../plan/plan.js";
-import type { LoopSpec } from "../../task/loop/fuse.js";
+import { fuse, type LoopSpec, type Takeover, type Terminal } from "../../task/loop/fuse.js";
 import type { StepStates } from "../../task/loop/loop-builder.js";
 import type { Demand } from "../../task/loop/tiers.js";
 import type { Task } from "../../task/task.js";
@@ -14,12 +14,24 @@ export interface Assignment {
   readonly states: StepStates;
   readonly demand: Demand | undefined;
   readonly task: Task;
+  /** The plain path's own loop. */
+  readonly plain: (chunk: Chunk) => unknown;
+}
+
+/** The plain path from a step on. */
+export function fuseRest(
+  { spec, task }: Assignment,
+  step: number,
+  takeover: Takeover,
+  terminal?: Terminal,
+): (chunk: Chunk) => unknown {
+  return fuse({ ...spec, steps: spec.steps.slice(step), terminal, countsInput: false, isPairs: false }, task, takeover);
 }
 
 /** Where a compiled loop's records go. */
 export interface Outlet {
   /** It changes when loops that were written earlier had better be written again. */
-  readonly version: number;
+  readonly version: string;
   /** Whether the loop that was last written gives its records as bytes. */
   readonly takesBytes: boolean;
   /** Whether it holds bytes already, so that no record is needed to find their layout. */
@@ -29,11 +41,7 @@ export interface Outlet {
   /** Writes the code that takes a record. With `isPlain` it must be given as a real value. */
   write(c: Context, record: Value, options: { seen: Type; labels: (Label | undefined)[]; isPlain: boolean }): void;
   /** Gives a loop of the plain path, for records on their way to a step. */
-  plainFrom(
-    step: number,
-    watch: (step: number, record: unknown) => void,
-    original: () => unknown,
-  ): (record: unknown) => void;
+  plainFrom(step: number, takeover: Takeover): (record: unknown) => void;
   /** Runs a whole chunk on the plain path. */
   runPlain(chunk: Chunk): void;
   /** What has come out since it was last asked. */

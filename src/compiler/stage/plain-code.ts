@@ -1,10 +1,10 @@
 // Puts the plain path's own code for a step or a terminal into a compiled loop, between real values.
 import type { Label } from "../../plan/plan.js";
 import { type Current, LOOP_HELPERS, LoopBuilder, type StepStates } from "../../task/loop/loop-builder.js";
-import { typesOfPair } from "../holders/intake.js";
 import type { Context } from "../infer/context.js";
 import { materialise } from "../infer/materialise.js";
 import { realOf } from "../infer/narrow.js";
+import { typesOfPair } from "../infer/pairs.js";
 import { identityAt } from "../infer/parts.js";
 import type { Type } from "../infer/types.js";
 import { isPrimitive, type Value } from "../infer/values.js";

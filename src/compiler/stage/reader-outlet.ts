@@ -1,8 +1,8 @@
 import { type Chunk, Encoded } from "../../chunks.js";
-import { fuse } from "../../task/loop/fuse.js";
+import type { Takeover } from "../../task/loop/fuse.js";
 import { signatureOf, widthOf } from "../../values/encoding/layout.js";
 import { BatchWriter } from "../holders/batch-writer.js";
-import { flat } from "../holders/intake.js";
+import { flat } from "../holders/write-rows.js";
 import type { Context } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { AGAIN } from "../infer/hints.js";
@@ -13,7 +13,7 @@ import { layoutOf } from "../infer/types.js";
 import { partsOf, type Value } from "../infer/values.js";
 import type { Workbench } from "../kernels/workbench.js";
 import { Refusal, refuse } from "../refusal.js";
-import { type Assignment, type Outlet, SHARED } from "./outlet.js";
+import { type Assignment, fuseRest, type Outlet, SHARED } from "./outlet.js";
 import { Printer } from "./printer.js";
 
 /** An array of real records has at most this many, counting the items of their lists. */
@@ -22,7 +22,7 @@ const BATCH_BYTES = 192 << 10;
 
 /** Gathers records for whoever pulls them. Its loops are generators, which yield when it has enough. */
 export class ReaderOutlet implements Outlet {
-  readonly version = 0;
+  readonly version = "";
   readonly isBegun = false;
   takesBytes = false;
   records: unknown[] = [];
@@ -34,7 +34,6 @@ export class ReaderOutlet implements Outlet {
   #printer: Printer | undefined;
   /** By layout. */
   readonly #writers = new Map<string, BatchWriter>();
-  #whole: ((chunk: Chunk) => unknown) | undefined;
 
   constructor(assignment: Assignment, bench: Workbench) {
     this.#assignment = assignment;
@@ -105,21 +104,13 @@ export class ReaderOutlet implements Outlet {
     c.code.do(`if (${c.links.bind(this, "outlet")}.ready.length > 0) yield;`);
   }
 
-  plainFrom(
-    step: number,
-    watch: (step: number, record: unknown) => void,
-    original: () => unknown,
-  ): (record: unknown) => void {
-    const { spec, states, task } = this.#assignment;
-    const rest = { ...spec, steps: spec.steps.slice(step), countsInput: false, isPairs: false };
-    const loop = fuse(rest, task, { states, original, watch: (i, record) => watch(step + i, record) });
+  plainFrom(step: number, takeover: Takeover): (record: unknown) => void {
+    const loop = fuseRest(this.#assignment, step, takeover);
     return (record) => this.#add(loop([record]) as Chunk);
   }
 
   runPlain(chunk: Chunk): void {
-    const { spec, states, task } = this.#assignment;
-    this.#whole ??= fuse(spec, task, { states });
-    this.#add(this.#whole(chunk) as Chunk);
+    this.#add(this.#assignment.plain(chunk) as Chunk);
   }
 
   #add(chunk: Chunk): void {

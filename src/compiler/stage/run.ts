@@ -27,7 +27,7 @@ const LARGEST_SLICE = 1 << 16;
 /** A loop, with how it has done. Without one, its kind of input is no faster compiled. */
 interface Version {
   readonly loop: Loop | undefined;
-  readonly outletVersion: number;
+  readonly outletVersion: string;
   readonly lessons: number;
   readonly tally: Tally;
 }
@@ -140,17 +140,21 @@ export class Run implements CompiledRun {
     this.#index = index;
     this.#mirrors.expire();
     this.#tally.failures[step] = (this.#tally.failures[step] ?? 0) + 1;
-    this.#plain[step] ??= this.#outlet.plainFrom(step, this.#watch, () => this.#input?.at(this.#index));
+    this.#plain[step] ??= this.#outlet.plainFrom(step, {
+      states: this.#assignment.states,
+      watch: (i, passing) => this.#watch(step + i, passing),
+      original: () => this.#input?.at(this.#index),
+    });
     this.#plain[step](record);
   };
 
-  #watch = (step: number, record: unknown): void => {
+  #watch(step: number, record: unknown): void {
     if (this.#watchesLeft <= 0) return;
     this.#watchesLeft--;
     const type = join(this.#seen[step], observe(record));
     if (!isSameType(type, this.#seen[step])) this.#lessons++;
     this.#seen[step] = type;
-  };
+  }
 
   #versionFor(input: Input): Version {
     const known = this.#loops.get(input.signature);

@@ -2,13 +2,13 @@
 import type { RecordStep } from "../../plan/plan.js";
 import { iterable } from "../builtins/intrinsics.js";
 import { not } from "../emit/code.js";
-import { pairOf } from "../holders/intake.js";
 import { arrayIn, becomeList, itemsOf } from "../infer/arrays.js";
 import type { Context } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { itemOf } from "../infer/materialise.js";
 import { presentSeen, realOf, unfolded } from "../infer/narrow.js";
 import { truthOf } from "../infer/operators.js";
+import { pairOf } from "../infer/pairs.js";
 import { identityAt, load, rowWidth } from "../infer/parts.js";
 import { joinAll, NUMBER, optional } from "../infer/types.js";
 import { constant, type Identity, isPrimitive, type Real, type Value } from "../infer/values.js";

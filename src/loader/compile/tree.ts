@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { type AnyNode, type CallExpression, type Identifier, type Program, parse } from "acorn";
 import type { Reference, ScopeManager } from "eslint-scope";
+import { childrenOf } from "../children.js";
 import type { WorkerEdit } from "../module-info.js";
 
 // Its ES module build imports CommonJS, and Node's scan of that takes longer than compiling a job.
@@ -120,12 +121,6 @@ export class Tree {
     };
     visit(this.program);
   }
-}
-
-export function childrenOf(node: AnyNode): AnyNode[] {
-  return Object.values(node)
-    .flat()
-    .filter((value): value is AnyNode => typeof (value as AnyNode | null)?.type === "string");
 }
 
 export function isFunction(node: AnyNode): node is Extract<AnyNode, { params: unknown }> {

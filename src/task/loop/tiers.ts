@@ -108,6 +108,7 @@ export class TieredLoop {
       states: this.#states,
       demand: this.#demand,
       task: this.#task,
+      plain: this.#plain,
     });
     if (!this.#compiled) this.#judgeAll({ reason: "there is no room for the compiler's memory" });
     return this.#compiled;
