@@ -2,7 +2,7 @@
 
 export type Statement =
   /** It has no effect but on its variable. */
-  | { kind: "set"; name: string; value: string; isNew: boolean }
+  | { kind: "set"; name: string; value: string; isNew: boolean; isNumber?: boolean }
   | { kind: "do"; text: string }
   /** `head { body } else { otherwise }`. One that `isInert` does nothing when it is empty. */
   | { kind: "nest"; head: string; body: Statement[]; otherwise?: Statement[]; tail?: string; isInert?: boolean };
@@ -11,6 +11,8 @@ export class Code {
   readonly statements: Statement[] = [];
   /** How many statements have been written, at all depths. */
   size = 0;
+  /** The branches that may go either way for any record. */
+  readonly tossUps: (Statement & { kind: "nest" })[] = [];
   #open = this.statements;
   #names = 0;
   readonly #definitions = new Map<string, string>();
@@ -39,9 +41,10 @@ export class Code {
     return name;
   }
 
-  set(name: string, value: string): void {
+  /** `isNumber` says that the variable only ever holds numbers of the user's. */
+  set(name: string, value: string, isNumber = false): void {
     this.#definitions.delete(name);
-    this.add({ kind: "set", name, value, isNew: false });
+    this.add({ kind: "set", name, value, isNew: false, isNumber });
   }
 
   do(text: string): void {
@@ -56,6 +59,12 @@ export class Code {
   add(statement: Statement): void {
     this.size++;
     this.#open.push(statement);
+  }
+
+  /** Marks the branch that was just written, if it compares two variables. */
+  markTossUp(condition: string): void {
+    const last = this.#open.at(-1);
+    if (last?.kind === "nest" && /^\w+ [<>]=? \w+$/.test(this.definitionOf(condition) ?? "")) this.tossUps.push(last);
   }
 
   /** What `write` writes goes into `body`. */

@@ -63,7 +63,7 @@ export class Links {
     this.isNew = !known.has(source);
     if (this.isNew) {
       this.bench.show?.(source);
-      const constants = `const { view: memory, bytes } = heap, { ${Object.keys(heap.kernels)} } = heap.kernels, ${CONSTANTS};`;
+      const constants = `const { view: memory, bytes } = heap, { ${Object.keys(heap.kernels)} } = heap.kernels, ${CONSTANTS}, pair = new Float64Array(2);`;
       known.set(
         source,
         new Function("heap", `"use strict"; ${constants} return ${source}\n//# sourceURL=rdd-loop`)(heap),

@@ -1,4 +1,5 @@
-import type { Statement } from "./code.js";
+import type { Code, Statement } from "./code.js";
+import { selectWithoutBranches } from "./select.js";
 
 const namesIn = (text: string): string[] => text.match(/[A-Za-z_]\w*/g) ?? [];
 
@@ -44,7 +45,8 @@ function aliasesIn(statements: readonly Statement[]): Map<string, string> {
 }
 
 /** The statements as source text, less those whose results nothing needs. */
-export function print(statements: readonly Statement[], margin: string): string {
+export function print({ statements, tossUps }: Code, margin: string): string {
+  selectWithoutBranches(statements, tossUps);
   const live = liveNames(statements);
   const aliases = aliasesIn(statements);
   const lines = (list: readonly Statement[], indent: string): string[] =>

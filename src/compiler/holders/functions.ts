@@ -29,7 +29,7 @@ export function compileFunction<Args extends unknown[]>(
     });
     return [pass, canFail] as const;
   });
-  const body = `${preamble(c)}\n${print(c.code.statements, "  ")}\n  return true;`;
+  const body = `${preamble(c)}\n${print(c.code, "  ")}\n  return true;`;
   return [
     c.links.link(`function (${parameters})`, body) as unknown as (...args: Args) => boolean,
     !hasGuards && !c.readsObjects,

@@ -66,7 +66,8 @@ export function writeCell(c: Context, cell: Cell, value: Value): void {
     if (holdsShared(c, value) || isRepeated || isTakenApart) c.hints.learn("shared", site);
     if (!isFresh(c, value, cell.born + 1)) c.hints.learn("copy", site);
   }
-  for (const [i, part] of flatten(c, value, held.type).entries()) c.code.set(held.variables[i], part);
+  const isNumber = held.type.kind === "number";
+  for (const [i, part] of flatten(c, value, held.type).entries()) c.code.set(held.variables[i], part, isNumber);
 }
 
 /** What leaves a block early must not be changed, as if for all records, by what the others go on to do. */

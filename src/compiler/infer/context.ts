@@ -77,6 +77,8 @@ export function choose(c: Context, condition: string, yes: () => Value, no: () =
     () => c.write(result, yes()),
     () => c.write(result, no()),
   );
+  // In a longer loop a new least is rare, and the branch is guessed right.
+  if (c.round?.isWrittenOut) c.code.markTossUp(condition);
   return c.read(result);
 }
 

@@ -58,7 +58,7 @@ function free(c: Context, name: string, { unit }: Activation): Value {
 
 function inRound<T>(c: Context, { cells }: Activation, loopSite: string | undefined, write: () => T): T {
   const [outer, declared] = [c.round, cells.size];
-  const round = { isOver: false, outermostLoop: outer?.outermostLoop ?? loopSite };
+  const round = { isOver: false, isWrittenOut: !loopSite, outermostLoop: outer?.outermostLoop ?? loopSite };
   c.round = round;
   try {
     return write();

@@ -35,6 +35,7 @@ export interface Cell {
 export interface Round {
   /** Its variables are gone, or are those of a later round. */
   isOver: boolean;
+  readonly isWrittenOut: boolean;
   /** The site of the outermost loop around it that is not written out. */
   readonly outermostLoop: string | undefined;
 }

@@ -246,7 +246,7 @@ export function compileLoop(plan: LoopPlan): Loop {
   const body = `${preamble(c)}
   var at = -1, waiting = 0, isFresh = true, hasResumed = false;${plan.input.isBytes ? " source |= 0; index |= 0; to |= 0;" : ""}
 ${Array.from(c.hoisted?.values() ?? [], ({ code }) => `  ${code}\n`).join("")}  try {
-${print(c.code.statements, "    ")}${drain && `\n    ${drain}`}
+${print(c.code, "    ")}${drain && `\n    ${drain}`}
   } catch (error) {
     throw ${c.links.bind(blame, "blame")}(error, at, index);
   }
