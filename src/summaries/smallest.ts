@@ -5,7 +5,7 @@ import type { Comparator } from "../values/order.js";
 export class Smallest<T> {
   #items: [T][] = [];
   /** The largest of `count` kept items, once there are that many. */
-  #bar: [T] | undefined;
+  bar: [T] | undefined;
 
   constructor(
     readonly count: number,
@@ -13,7 +13,7 @@ export class Smallest<T> {
   ) {}
 
   offer(item: T): void {
-    if (this.#bar && this.compare(item, this.#bar[0]) >= 0) return;
+    if (this.bar && this.compare(item, this.bar[0]) >= 0) return;
     if (this.#items.push([detach(item)]) >= 2 * this.count) this.#trim();
   }
 
@@ -26,6 +26,6 @@ export class Smallest<T> {
   // Items are boxed because `sort` puts `undefined` last without asking.
   #trim(): void {
     this.#items = this.#items.sort((a, b) => this.compare(a[0], b[0])).slice(0, this.count);
-    this.#bar = this.#items[this.count - 1];
+    this.bar = this.#items[this.count - 1];
   }
 }

@@ -27,6 +27,7 @@ class Early {
 }
 
 const NEEDLES = ["w", "k1"];
+const NULLS = new Map([["k1", null]]);
 
 function* walk(items) {
   for (const item of items) yield item;
@@ -122,6 +123,10 @@ test.each([
     const sizes = [line.length, 1];
     return Math.min(...sizes, sizes.pop() + 99);
   },
+  (line) => line.split(" ").concat(),
+  (line) => [line.length].concat(undefined, [1, 2], line.length),
+  (line) => Date.parse(`000${line.length % 2}-01-01`),
+  (line) => [NULLS.get(line.slice(0, 2)) ?? 7, NULLS.get(line.slice(0, 2)) === null],
   (line) => line.replace(NEEDLES[line.length % 2], "X"),
 ])("%s gives what it gives on the plain path", (f) => expectSame((lines) => lines.map(f)));
 
@@ -264,4 +269,22 @@ test.each(
 test("what cannot be spread is named in the error", async () => {
   const spread = numbers(compiled, 10).map((i) => [...(i < 5 ? [i] : i)]);
   await expect(spread.count()).rejects.toThrow(/TypeError: 5 is not iterable/);
+});
+
+test.each([
+  ["numbers", (n) => n],
+  ["numbers among NaN and null", (n) => [n, NaN, null, -0][n % 11 < 8 ? 0 : n % 4]],
+  ["tuples with ties", (n) => [[n % 9], `${n}`]],
+  ["arrays among numbers", (n) => (n % 50 ? [n] : 1000 + n)],
+  ["arrays that may be empty", (n) => [n, 1].slice(0, n % 3)],
+  ["records by a comparator with ties", (n) => ({ n }), (a, b) => (a.n % 9) - (b.n % 9)],
+  ["records by a key", (n) => ({ n }), ({ n }) => [n % 9, -n]],
+])("the first and last few of %s are the same", async (_name, make, ...ordering) => {
+  const ends = (sc) => {
+    const records = numbers(sc, 500)
+      .map((i) => (i * 7919) % 503)
+      .map(make);
+    return Promise.all([records.top(5, ...ordering), records.takeOrdered(5, ...ordering)]);
+  };
+  expect(await ends(compiled)).toStrictEqual(await ends(plain));
 });

@@ -89,13 +89,6 @@ const WRITTEN = {
     return false;
   },
 
-  concat(_: Intrinsics, items: Items, more: unknown): Items {
-    const all = _.range(items, 0, items.length);
-    if (_.isArray(more)) for (const item of more) _.append(all, item);
-    else _.append(all, more);
-    return all;
-  },
-
   toReversed(_: Intrinsics, items: Items): Items {
     const reversed: Items = [];
     for (let i = items.length - 1; i >= 0; i--) _.append(reversed, _.itemAt(items, i));
@@ -113,6 +106,11 @@ function reduce(_: Intrinsics, items: Items, f: Combine, start: unknown, from: n
   let total = start;
   for (let i = from, n = items.length; i < n; i++) total = f(total, _.itemAt(items, i), i, items);
   return total;
+}
+
+function appendFlat(_: Intrinsics, all: Items, more: unknown): void {
+  if (_.isArray(more)) for (const item of more) _.append(all, item);
+  else _.append(all, more);
 }
 
 function join(_: Intrinsics, items: Items, separator: string): string {
@@ -161,6 +159,15 @@ export function slice(c: Context, items: Value, from?: Value, to?: Value): Value
 
 const OTHERS: Record<string, Builtin> = {
   slice,
+
+  concat(c, items, ...more) {
+    const [all, { site }] = [slice(c, items), c];
+    for (const [i, part] of more.entries()) {
+      c.site = `${site}+${i}`;
+      c.inline(appendFlat, all, part);
+    }
+    return all;
+  },
 
   reduce: (c, items, f, start) =>
     f && c.inline(reduce, items, f, start ?? readItem(c, items, constant(0), true), constant(start ? 0 : 1)),

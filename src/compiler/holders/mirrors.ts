@@ -179,7 +179,7 @@ export class Mirrors implements Lookups {
     });
     for (let widenings = 0; widenings < MOST_WIDENINGS; widenings++) {
       const layout = layoutOf(isDictionary(table) ? optional(type, undefined) : type);
-      if (!layout || widthOf(layout) > WIDEST_VALUE || layout.kind === "undefined") return undefined;
+      if (!layout || widthOf(layout) > WIDEST_VALUE || (widthOf(layout) === 0 && !types.isSet(table))) return undefined;
       const mirror = new Mirror(table, kind, layout, this);
       if (mirror.refresh()) return this.#all[this.#all.push(mirror) - 1];
       if (!mirror.misfit) return undefined;

@@ -24,6 +24,7 @@ export type Fact =
   /** The records at the loop's end hold objects that anything may hold too, or that other records do. */
   | "ends with real objects"
   | "ends with shared objects"
+  | "offers every record"
   | "gives real records";
 
 /**

@@ -18,7 +18,8 @@ import { assemble } from "../infer/parts.js";
 import { isSameType, join, layoutOf, NOTHING, type Type } from "../infer/types.js";
 import type { Value } from "../infer/values.js";
 import { Refusal, refuse, unlessRefused } from "../refusal.js";
-import { type Assignment, fuseRest, type Outlet, SHARED } from "./outlet.js";
+import { dropLosers } from "./contest.js";
+import { type Assignment, type Ending, fuseRest, type Outlet, SHARED } from "./outlet.js";
 import { type PlainCode, writePlain } from "./plain-code.js";
 
 /** Each record that does not fit closes the intake, and the next may have a layout that holds it. */
@@ -74,7 +75,8 @@ export class HolderOutlet implements Outlet {
     return this.#batch && `if (waiting > 0) { ${drainCode(c, this.#batch)} }`;
   }
 
-  write(c: Context, given: Value, { seen, labels, isPlain }: Parameters<Outlet["write"]>[2]): void {
+  write(c: Context, given: Value, options: Ending): void {
+    const { seen, labels, isPlain } = options;
     if (isPlain) this.#refuse(new Refusal("most of its records do not fit"));
     if (this.#mayOpen) {
       const record = handOver(c, given, "end", { seen });
@@ -91,17 +93,7 @@ export class HolderOutlet implements Outlet {
     const intake = this.#intake;
     c.code.comment(this.#terminal.label?.operation ?? "shuffle");
     if (!intake) {
-      if (this.#terminal.holder?.kind !== "shuffle" && !this.#terminal.keepsNothing && holdsShared(c, given))
-        throw SHARED;
-      if (!this.#terminal.keepsNothing) c.hints.learn("runs beside plain code");
-      const skips = this.#terminal.skips && c.links.bind(this.#terminal.skips, "sample");
-      if (skips) c.code.do(`if (${skips}.seen < ${skips}.total) { ${skips}.seen++; continue; }`);
-      const write: PlainCode["write"] = (loop, current) => {
-        loop.enter(this.#terminal.label);
-        this.#terminal.emit(loop, current);
-        return undefined;
-      };
-      writePlain(c, given, { states: this.#assignment.states, labels, write });
+      this.#writePlain(c, given, options);
       return;
     }
     this.takesBytes = true;
@@ -116,6 +108,21 @@ export class HolderOutlet implements Outlet {
       this.#refuse(thrown);
       throw AGAIN;
     }
+  }
+
+  #writePlain(c: Context, record: Value, { seen, labels, isPlain }: Ending): void {
+    const terminal = this.#terminal;
+    if (terminal.holder?.kind !== "shuffle" && !terminal.keepsNothing && holdsShared(c, record)) throw SHARED;
+    if (!terminal.keepsNothing) c.hints.learn("runs beside plain code");
+    const skips = terminal.skips && c.links.bind(terminal.skips, "sample");
+    if (skips) c.code.do(`if (${skips}.seen < ${skips}.total) { ${skips}.seen++; continue; }`);
+    if (terminal.contest && !isPlain) dropLosers(c, terminal.contest, record, seen);
+    const write: PlainCode["write"] = (loop, current) => {
+      loop.enter(terminal.label);
+      terminal.emit(loop, current);
+      return undefined;
+    };
+    writePlain(c, record, { states: this.#assignment.states, labels, write });
   }
 
   #batchFor(type: Type): Batch | undefined {

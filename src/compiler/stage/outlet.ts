@@ -28,6 +28,14 @@ export function fuseRest(
   return fuse({ ...spec, steps: spec.steps.slice(step), terminal, countsInput: false, isPairs: false }, task, takeover);
 }
 
+export interface Ending {
+  /** What the records have been on the plain path. */
+  readonly seen: Type;
+  readonly labels: (Label | undefined)[];
+  /** Whether they must be given as real values. */
+  readonly isPlain: boolean;
+}
+
 /** Where a compiled loop's records go. */
 export interface Outlet {
   /** It changes when loops that were written earlier had better be written again. */
@@ -38,8 +46,8 @@ export interface Outlet {
   readonly isBegun: boolean;
   /** Starts a pass. If records will wait in a batch, gives the statement that hands them on. */
   begin(c: Context, seen: Type): string | undefined;
-  /** Writes the code that takes a record. With `isPlain` it must be given as a real value. */
-  write(c: Context, record: Value, options: { seen: Type; labels: (Label | undefined)[]; isPlain: boolean }): void;
+  /** Writes the code that takes a record. */
+  write(c: Context, record: Value, ending: Ending): void;
   /** Gives a loop of the plain path, for records on their way to a step. */
   plainFrom(step: number, takeover: Takeover): (record: unknown) => void;
   /** Runs a whole chunk on the plain path. */

@@ -13,7 +13,7 @@ import { layoutOf } from "../infer/types.js";
 import { partsOf, type Value } from "../infer/values.js";
 import type { Workbench } from "../kernels/workbench.js";
 import { Refusal, refuse } from "../refusal.js";
-import { type Assignment, fuseRest, type Outlet, SHARED } from "./outlet.js";
+import { type Assignment, type Ending, fuseRest, type Outlet, SHARED } from "./outlet.js";
 import { Printer } from "./printer.js";
 
 /** An array of real records has at most this many, counting the items of their lists. */
@@ -49,7 +49,7 @@ export class ReaderOutlet implements Outlet {
     this.takesBytes = false;
   }
 
-  write(c: Context, given: Value, { seen, isPlain }: Parameters<Outlet["write"]>[2]): void {
+  write(c: Context, given: Value, { seen, isPlain }: Ending): void {
     const { demand } = this.#assignment;
     const takesBytes = demand === "lines" || demand === "rows";
     if (!takesBytes || isPlain || c.hints.has("gives real records")) {

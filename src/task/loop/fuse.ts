@@ -1,5 +1,7 @@
 import { type Chunk, Lines, Pairs } from "../../chunks.js";
 import type { Label, RecordStep } from "../../plan/plan.js";
+import type { GivenOrder } from "../../summaries/given-order.js";
+import type { Smallest } from "../../summaries/smallest.js";
 import { Rows } from "../../values/encoding/rows.js";
 import type { Task } from "../task.js";
 import type { Holder } from "./holder.js";
@@ -17,7 +19,16 @@ export interface Terminal {
   readonly ignoresOrder?: boolean;
   /** Set if a pair does nothing but count as `seen` while that is below `total`. */
   readonly skips?: { seen: number; total: unknown };
+  readonly contest?: Contest;
   emit(loop: LoopBuilder, current: Current): void;
+}
+
+/** Says that a record does nothing but count as `seen`, if it comes after the bar of `smallest`. */
+export interface Contest {
+  readonly smallest: Smallest<unknown>;
+  readonly order: GivenOrder | undefined;
+  readonly isReversed: boolean;
+  readonly state: { seen: number };
 }
 
 export interface LoopSpec {

@@ -108,6 +108,10 @@ export async function fold(
     keepsNothing: !("f" in folder) && folder.kind !== "smallest",
     ignoresOrder: folder.kind === "count",
     skips: folder.kind === "reservoir" ? state : undefined,
+    contest:
+      folder.kind === "smallest" && start instanceof Smallest
+        ? { smallest: start, order: task.orderOf(folder.ordering), isReversed: folder.isReversed === true, state }
+        : undefined,
     holder: "f" in folder ? { kind: "fold", state, f: folder.f, hasZero: folder.kind === "aggregate" } : undefined,
     emit(loop, current) {
       const holder = loop.bind(state);

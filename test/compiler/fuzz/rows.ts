@@ -53,7 +53,16 @@ const BOOLEANS = [
 ];
 
 const LISTS = [
-  ...["[@T, @T]", "[@T, @T, @T]", "@b ? [@T] : []", "[...@LT, @T]", "@LT.concat(@LT)", "@LT.concat([@T])"],
+  ...[
+    "[@T, @T]",
+    "[@T, @T, @T]",
+    "@b ? [@T] : []",
+    "[...@LT, @T]",
+    "@LT.concat(@LT)",
+    "@LT.concat([@T])",
+    "@LT.concat()",
+    "@LT.concat(@LT, [@T])",
+  ],
   ...["@LU.map(@(U:T))", "@Ls.map(@(s:T))", "@LU.map(@(U,n:T))", "@LU.slice(0, 4).flatMap(@(U:LT))"],
   ...["@LT.filter(@(T:b))", "@LT.filter(@(T,n:b))", "@LT.filter(Boolean)", "@LT.slice(@index)", "@LT.slice(0, @index)"],
   ...["@LT.slice().reverse()", "@LT.toReversed()", "[...new Set(@LT)]", "new Array(@count).fill(@T)"],

@@ -49,7 +49,7 @@ function timeOfDay(at: u32, end: u32): f64 {
 }
 
 export function parseIsoDate(start: u32, end: u32): f64 {
-  const year = 100 * twoDigits(start) + twoDigits(start + 2);
+  const year: u32 = 100 * twoDigits(start) + twoDigits(start + 2);
   const month = field(start + 4, DASH);
   const day = field(start + 7, DASH);
   if (end - start < 10 || year - 1 >= 9999 || month - 1 >= 12 || day - 1 >= 31) return NaN;
