@@ -41,6 +41,11 @@ export class Feed {
     this.#spec = { steps, countsInput, isPairs, size };
   }
 
+  /** Whether `iterator` reads nothing before it is asked to. */
+  get isSync(): boolean {
+    return isSync(this.#chunks);
+  }
+
   through(step: RecordStep): Feed {
     const { steps } = this.#spec;
     if (steps.length >= MOST_FUSED) return new Feed(this.#task, this.chunks(), {}, [step]);

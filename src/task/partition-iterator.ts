@@ -7,12 +7,19 @@ import type { Value } from "../values/value-type.js";
  */
 export class PartitionIterator<T> implements IterableIterator<T> {
   readonly #source: Iterator<T>;
+  #isTouched = false;
 
   constructor(source: Iterable<T>) {
     this.#source = source[Symbol.iterator]();
   }
 
+  /** @internal Whether it has been asked for a record. */
+  static isTouched(iterator: PartitionIterator<unknown>): boolean {
+    return iterator.#isTouched;
+  }
+
   next(): IteratorResult<T> {
+    this.#isTouched = true;
     return this.#source.next();
   }
 

@@ -2,6 +2,7 @@ import { isRecordWork, type PartitionStep } from "../plan/plan.js";
 import { formatBytes } from "../units.js";
 import { ValueError } from "../values/value-error.js";
 import { Feed } from "./feed.js";
+import { PartitionIterator } from "./partition-iterator.js";
 import { openSource } from "./sources.js";
 import { cache, cachedSize, readCached } from "./steps/cache.js";
 import { fold } from "./steps/fold.js";
@@ -39,7 +40,10 @@ async function applyToPartition(step: PartitionStep, feed: Feed, task: Task): Pr
   switch (step.kind) {
     case "mapPartitions": {
       const [f, records] = [task.callback(step.f), await feed.iterator()];
-      return userRecords(() => (step.index === undefined ? f(records) : f(step.index, records)), step.label, task);
+      const result = task.during(step.label, () => (step.index === undefined ? f(records) : f(step.index, records)));
+      // As when a header is dropped from the first partition alone. The others can then stay bytes.
+      if (result === records && feed.isSync && !PartitionIterator.isTouched(records)) return feed;
+      return userRecords(() => result, step.label, task);
     }
     case "mapAsync":
       return new Feed(task, mapAsync(feed, step, task));

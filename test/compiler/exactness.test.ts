@@ -253,6 +253,16 @@ test.each(
         .flatMap(() => all)
         .map((n) => (n === 0 ? all.add(all.size).size : n));
     },
+    "what a try throws is caught": (sc) =>
+      numbers(sc, 100).map((i) => {
+        let steps = 0;
+        try {
+          steps++;
+          return [i % 9 ? "a" : undefined][0].length + steps;
+        } catch {
+          return -steps;
+        }
+      }),
     "a variable of one round is gone in the next": (sc) =>
       numbers(sc, 100).map((i) => {
         let total = 0;
@@ -287,4 +297,28 @@ test.each([
     return Promise.all([records.top(5, ...ordering), records.takeOrdered(5, ...ordering)]);
   };
   expect(await ends(compiled)).toStrictEqual(await ends(plain));
+});
+
+test("an accumulator is added to once, also for a record that fails a guard afterwards, and only for what is taken", async () => {
+  const [odd, halves] = [compiled.longAccumulator(), compiled.doubleAccumulator()];
+  const sizes = numbers(compiled, 100).map((i) => {
+    if (i % 2) odd.add(1);
+    halves.add(i / 2);
+    return "😀😀".concat(i).slice(0, i % 10 === 9 ? 1 : 2).length;
+  });
+  expect([await sizes.sum(), odd.value, halves.value]).toEqual([190, 50, 2475]);
+  await sizes.take(4);
+  expect(odd.value).toBe(52);
+  await expect(
+    numbers(compiled, 9)
+      .filter((i) => odd.add(i < 5 ? i : 0.5))
+      .count(),
+  ).rejects.toThrow(/whole numbers/);
+});
+
+test("a partition that is handed back untouched keeps its records", async () => {
+  const rest = compiled
+    .range(0, 6, 1, 3)
+    .mapPartitionsWithIndex((index, all) => (index === 1 ? all.next() && all : all));
+  expect(await rest.glom().collect()).toEqual([[0, 1], [3], [4, 5]]);
 });

@@ -31,10 +31,14 @@ const EVERYDAY = [
   "(line) => { switch (line.length % 3) { case 0: return `a`; case 1: break; default: return `c`; } return `b`; }",
   "(line) => { const sums = new Array(3).fill(0); for (const word of line.split(` `)) sums[word.length % 3]++; return sums; }",
   "(line) => ({ ...Sale.parse(line), day: new Date(line.length * 1e9).getUTCDay(), text: (line.length / 7).toFixed(2) })",
+  '(line) => line.replace(/(\\d)\\.(\\d)/, "$2,$1").replace(/[A-Z]/g, (letter) => "_" + letter.toLowerCase())',
+  '(line) => JSON.stringify({ fields: line.split(","), at: new Date(Date.parse("2024-02-2" + line[4]) + 1).toISOString() })',
+  "(line) => { try { if (line.endsWith(`7`)) SEVENS.add(1); return line.split(`,`)[1].length; } catch { return 0; } }",
 ];
 
 test("everyday callbacks are compiled, and give what they give on the plain path", async () => {
   const body = `const STOP = new Set(["the"]), WEIGHTS = [0.5, 2, -1], RATES = { 1: 0.1, 2: 0.2 };
+    const SEVENS = sc.longAccumulator();
     const PRICES = sc.broadcast(new Map([["user3", 9]]));
     class Sale {
       constructor(readonly user: string, readonly cents: number) {}

@@ -1,4 +1,5 @@
 import type { Builtin, Builtins } from "../infer/context.js";
+import { ACCUMULATOR_METHODS } from "./accumulators.js";
 import { ARRAY_CONSTRUCTORS, ARRAY_METHODS, ARRAY_SPREADS } from "./arrays.js";
 import { COLLECTION_CONSTRUCTORS, COLLECTION_METHODS } from "./collections.js";
 import { DATE_CONSTRUCTORS, DATE_METHODS } from "./dates.js";
@@ -34,6 +35,7 @@ export const BUILTINS: Builtins = {
     COLLECTION_METHODS,
     DATE_METHODS,
     JSON_METHODS,
+    ACCUMULATOR_METHODS,
     NATIVES,
   ),
   constructors: tableOf(ARRAY_CONSTRUCTORS, COLLECTION_CONSTRUCTORS, DATE_CONSTRUCTORS, NATIVE_CONSTRUCTORS),

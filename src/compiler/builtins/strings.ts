@@ -173,13 +173,15 @@ const METHODS: Record<string, Method> = {
 
   charCodeAt(c, text, index) {
     const at = isVoid(index) ? 0 : integerIn(c, index);
-    const code = c.code.define("NaN", "unit");
+    const code = c.code.define("0", "unit");
+    // V8 leaves out arithmetic that has never run, and can then keep the units as integers.
+    const none = `NaN * ${text.end}`;
     c.flow.branch(
       "isAscii",
-      () => c.code.set(code, `${at} >= 0 && ${at} < ${sizeOf(text)} ? bytes[${text.start} + ${at}] : NaN`),
+      () => c.code.set(code, `${at} >= 0 && ${at} < ${sizeOf(text)} ? bytes[${text.start} + ${at}] : ${none}`),
       () => {
         const address = addressOf(c, text, fromStart(c, index));
-        c.code.set(code, `${at} >= 0 && ${address} < ${text.end} ? unitAt(${address}) : NaN`);
+        c.code.set(code, `${at} >= 0 && ${address} < ${text.end} ? unitAt(${address}) : ${none}`);
       },
     );
     return { kind: "number", code };

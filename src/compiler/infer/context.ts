@@ -1,5 +1,5 @@
 import type { AnyFunction } from "../../values/encoding/format.js";
-import type { Code } from "../emit/code.js";
+import type { Code, Statement } from "../emit/code.js";
 import type { Links } from "../emit/links.js";
 import type { Flow } from "./flow.js";
 import type { Hints } from "./hints.js";
@@ -26,6 +26,8 @@ export interface Context {
   hoisted: Map<string, { name: string; code: string }> | undefined;
   /** Set if captured tables may be looked up in copies of them. */
   lookups: Lookups | undefined;
+  /** Set while a step's callback is being written. */
+  effects: Effects | undefined;
   /** How many times it joins strings, and counts their units. */
   concatenations: number;
   countings: number;
@@ -50,6 +52,15 @@ export interface Context {
   member(value: unknown, holder: object): Value;
   /** `observe`, once for each value. */
   seen(value: unknown): Type;
+}
+
+/** What a step does once it has passed its last guard. */
+export interface Effects {
+  /** When the step began, by the clock of `Flow`. */
+  readonly born: number;
+  /** The statements that come before the step, and after it. */
+  readonly before: Statement[];
+  readonly after: string[];
 }
 
 export interface Lookups {

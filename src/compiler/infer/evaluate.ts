@@ -200,10 +200,12 @@ function evaluate(c: Caller, node: Node, at: Activation): Value {
 
 /** It is run to its end at once, which is the same only if nothing that it reads can change, and it changes nothing. */
 function runGenerator(c: Context, given: readonly Value[], run: () => Value): Value {
-  const { site, readsObjects } = c;
+  const { site, readsObjects, effects } = c;
   for (const value of given) freeze(value);
   c.readsObjects = false;
+  c.effects = undefined;
   const items = run();
+  c.effects = effects;
   if (c.readsObjects && c.hints.has("runs beside plain code"))
     refuse("it is a generator that reads what a later step may change");
   c.readsObjects ||= readsObjects;

@@ -37,6 +37,7 @@ export class Pass implements Caller {
   readonly wordLists: List[] = [];
   hoisted: Caller["hoisted"];
   lookups: Caller["lookups"];
+  effects: Caller["effects"];
   readonly #builtins: Builtins;
   readonly #seen: Map<unknown, Type>;
   /** Where each method was found. */

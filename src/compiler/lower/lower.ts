@@ -24,7 +24,6 @@ import { STATEMENTS, statements } from "./statements.js";
 const RULES: Rules = { ...EXPRESSIONS, ...STATEMENTS };
 const MOST_KEPT = 2000;
 const WHAT_IT_IS: Partial<Record<AnyNode["type"], string>> = {
-  TryStatement: "it has a try statement",
   ForInStatement: "it has a for...in loop",
   Super: "it uses super",
   TaggedTemplateExpression: "it has a tagged template",

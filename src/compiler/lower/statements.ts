@@ -116,6 +116,9 @@ export const STATEMENTS: Rules = {
   BlockStatement: ({ body }, at) => statements(body, { ...inNewScope(at), names: [] }),
   VariableDeclaration: declaration,
   ThrowStatement: () => node({ op: "throw" }),
+  // A record that would throw goes to the plain path, which is where it is caught.
+  TryStatement: ({ block: body, finalizer }, at) =>
+    finalizer ? refusal("it has a finally block") : { ...at, names: [] }.lower(body),
   SwitchStatement: switchStatement,
 
   FunctionDeclaration: (syntax, at) =>

@@ -6,7 +6,7 @@ import { signatureOf } from "../../values/encoding/layout.js";
 import { BUILTINS } from "../builtins/builtins.js";
 import { print } from "../emit/print.js";
 import { preamble } from "../holders/functions.js";
-import type { Context, Lookups } from "../infer/context.js";
+import type { Context, Effects, Lookups } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { AGAIN, Hints } from "../infer/hints.js";
 import { holdsShared } from "../infer/identity.js";
@@ -142,6 +142,9 @@ class LoopWriter {
     };
     let outflow: Outflow | undefined;
     c.code.comment(step.label.operation);
+    const effects: Effects = { born: c.flow.now, before: [], after: [] };
+    c.code.add({ kind: "nest", head: "", body: effects.before });
+    c.effects = effects;
     try {
       this.#attempt(i, record, () => {
         const own = handOver(c, record, `step ${i} input`, { seen: plan.seen[i] });
@@ -152,6 +155,8 @@ class LoopWriter {
     } catch (thrown) {
       throw thrown instanceof Refusal ? this.#refuse(i, thrown) : thrown;
     }
+    c.effects = undefined;
+    for (const effect of effects.after) c.code.do(effect);
     return outflow as Outflow;
   }
 
@@ -160,7 +165,8 @@ class LoopWriter {
     const { c, plan } = this;
     const step = plan.spec.steps[i];
     if (step?.kind !== "filter" || plan.refused.has(i)) return false;
-    const { site } = c;
+    const { site, effects } = c;
+    c.effects = undefined;
     let [truth, hasGuards] = ["", true];
     const write = (): void => {
       c.site = `step ${i} trial`;
@@ -175,7 +181,7 @@ class LoopWriter {
     } catch (thrown) {
       if (!(thrown instanceof Refusal)) throw thrown;
     }
-    c.site = site;
+    Object.assign(c, { site, effects });
     return truth === "false" && !hasGuards;
   }
 

@@ -3,6 +3,7 @@ import { JobError } from "../../errors.js";
 import { uniqueId } from "../../lineage/node.js";
 import { presences } from "../../scheduler/shipment.js";
 import { checkConstruction, checkMethods } from "../../signatures/check.js";
+import { summing } from "../../task/lifetimes/accumulator-front.js";
 import { preview } from "../../values/text.js";
 import { howToMakeNumbers } from "../../values/value-error.js";
 
@@ -112,6 +113,9 @@ export class LongAccumulator extends DoubleAccumulator {
     super.add(number);
   }
 }
+
+summing.set(DoubleAccumulator.prototype, { isWhole: false });
+summing.set(LongAccumulator.prototype, { isWhole: true });
 
 /** A list of all that was added, in the order of the partitions. */
 export class CollectionAccumulator<T = unknown> extends AccumulatorV2<T, T[]> {

@@ -24,7 +24,7 @@ const FORWARDING: ProxyHandler<object> = {
 };
 
 /** It is found before the proxy, which is too slow for each record. */
-function add(this: Front, ...args: unknown[]): unknown {
+export function addThroughFront(this: Front, ...args: unknown[]): unknown {
   return (this[BEHIND].add as Method)(...args);
 }
 
@@ -34,6 +34,16 @@ const prototypes = new WeakMap<object, object>();
 export function frontOf(copy: object): object {
   const own = Object.getPrototypeOf(copy);
   if (!prototypes.has(own))
-    prototypes.set(own, Object.create(new Proxy(Object.create(own), FORWARDING), { add: { value: add } }));
+    prototypes.set(own, Object.create(new Proxy(Object.create(own), FORWARDING), { add: { value: addThroughFront } }));
   return Object.create(prototypes.get(own) as object, { [BEHIND]: { value: copy } });
+}
+
+/** The prototypes whose `add` only counts and sums, with whether it throws unless the number is a safe integer. */
+export const summing = new WeakMap<object, { isWhole: boolean }>();
+
+/** The copy behind a front, if it is one of those. */
+export function sumBehind(front: unknown): { copy: object; isWhole: boolean } | undefined {
+  const copy = Object.hasOwn(Object(front), BEHIND) ? (front as Front)[BEHIND] : undefined;
+  const kind = copy && summing.get(Object.getPrototypeOf(copy));
+  return copy && kind && { copy, ...kind };
 }
