@@ -54,7 +54,8 @@ class Mirror {
   /** The first value that did not fit the layout. */
   misfit: [unknown] | undefined;
   readonly keys: KeyTable;
-  readonly #pages: [entries: Pages, tails: Pages];
+  /** An entry lies next to its texts and lists, so that one miss of the cache brings them all. */
+  readonly #pages: Pages;
   readonly #put: (key: unknown, value: unknown) => boolean;
 
   constructor(
@@ -64,13 +65,13 @@ class Mirror {
     readonly owner: Mirrors,
   ) {
     const { shop } = owner;
-    const [entries, tails] = [0, 1].map(() => new Pages(shop.bench.heap, () => {}));
-    this.#pages = [entries, tails];
-    this.keys = new KeyTable({ kind }, widthOf(value), entries, tails, shop, "mirror");
+    const pages = new Pages(shop.bench.heap, () => {});
+    this.#pages = pages;
+    this.keys = new KeyTable({ kind }, widthOf(value), pages, pages, shop, "mirror");
     [this.#put] = compileFunction<[unknown, unknown]>(shop.bench, "key, value", (c) => {
       const row = flat(c, { kind: "real", code: "value", seen: value }, value);
       const sought = this.keys.find(c, { kind: "real", code: "key", seen: { kind } });
-      keepRow(c, row, plus(this.keys.writeAdd(c, sought), widthOf({ kind })), tails);
+      keepRow(c, row, plus(this.keys.writeAdd(c, sought), widthOf({ kind })), pages);
     });
   }
 
@@ -86,7 +87,7 @@ class Mirror {
 
   clear(): void {
     this.keys.clear();
-    for (const pages of this.#pages) pages.free();
+    this.#pages.free();
   }
 
   #take = (key: unknown, value: unknown): boolean => {
@@ -101,7 +102,7 @@ class Mirror {
 
   #hasRoom(): boolean {
     const { task, bench } = this.owner.shop;
-    const bytes = this.#pages.reduce((total, pages) => total + pages.bytes, this.keys.bytes);
+    const bytes = this.#pages.bytes + this.keys.bytes;
     return bytes < task.host.memory.task / 4 && bench.heap.room > bytes + LEAST_ROOM;
   }
 }
