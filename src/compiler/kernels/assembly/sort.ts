@@ -149,8 +149,11 @@ export function gather(items: u32, count: u32, stride: u32, out: u32, text: i32)
   }
   if (text < 0) return;
   let sum = 0;
-  for (let slot = out + text; slot < out + count * stride; slot += stride)
-    sum += load<u8>(load<u32>(slot)) + load<u8>(load<u32>(slot, 4));
+  for (let slot = out + text; slot < out + count * stride; slot += stride) {
+    const start = load<u32>(slot);
+    const end = load<u32>(slot, 4);
+    sum += load<u8>(start) + load<u8>(start + ((end - start) >> 1)) + load<u8>(end);
+  }
   store<u32>(touched, sum);
 }
 
