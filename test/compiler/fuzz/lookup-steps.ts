@@ -3,8 +3,8 @@ import { changesOf, mapWith } from "./awkward-steps.js";
 import { quote } from "./literals.js";
 import { BOOLEAN, deepCopy, listOf, NUMBER, nullable, objectOf, STRING, tupleOf } from "./types.js";
 
-/** The compiler treats tables of over 2,048 entries differently. */
-const SIZES = [0, 3, 3, 40, 40, 2048, 2049, 3000];
+/** The largest are not worth copying for a small input. */
+const SIZES = [0, 3, 3, 40, 40, 40, 3000, 9000];
 
 /** Each gives the key of entry `at`, some odd keys, and what records seek. */
 const KEYS = [
@@ -81,7 +81,12 @@ function changing(chain) {
     `if (${table}.delete(key)) ${isSet ? `${table}.add(key + 1)` : `${table}.set(key + 1, ${fresh})`};`,
     ...inPlace.map((line) => `const found = ${table}.get(key); if (found) ${line}`),
   ]);
-  const write = [seek, `if (${random.pick(["true", "@b", "@n % 7 === 3"])}) { ${change} }`];
+  const when = random.pick(["true", "@b", "@n % 7 === 3"]);
+  // A catch block runs as it was written, though the rest of its step is compiled.
+  const write = [
+    seek,
+    random.pick([`if (${when}) { ${change} }`, `try { if (${when}) throw key; } catch { ${change} }`]),
+  ];
   const look = (from, lines) =>
     isSet
       ? beside(from, lines, `${table}.has(key)`, BOOLEAN)

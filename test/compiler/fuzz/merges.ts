@@ -69,6 +69,20 @@ const AGGREGATORS = [
     combine: "a.map((count, at) => count + b[at])",
   },
   {
+    takes: NUMBER,
+    gives: listOf(NUMBER),
+    zero: "[]",
+    add: "{ if (a.length < 20) a.push($); return a; }",
+    combine: "a.concat(b).slice(0, 20)",
+  },
+  {
+    takes: NUMBER,
+    gives: listOf(NUMBER),
+    zero: "[]",
+    add: "[...a, $].slice(-9)",
+    combine: "[...a, ...b].slice(-9)",
+  },
+  {
     takes: STRING,
     gives: listOf(STRING),
     zero: "[]",

@@ -40,6 +40,8 @@ const ADDITIONS = [
   "if (@n % 7 === 3) { ADD return record; }",
   "for (const word of @Ls) { ADD if (word.toUpperCase() === @string) break; }",
   "ADD if (Number(@s) > 1) ADD",
+  "ADD ('😀' + @s).slice(@n & 1);",
+  "ADD try { if (@n & 1) throw record; } catch {}",
   "const note = () => { ADD return true; }; @b && note();",
 ];
 
