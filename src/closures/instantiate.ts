@@ -141,3 +141,12 @@ export function metaOf(fields: { url: string }): object {
 export function declaredMember(type: AnyFunction, isStatic: boolean, key: PropertyKey): PropertyDescriptor {
   return (members.get(type) as PropertyDescriptorMap[])[Number(isStatic)][key];
 }
+
+/** Whether a function has nowhere to keep its arguments: it captures only primitives, and other such functions. */
+export function isSelfContained(f: unknown, visited = new Set<unknown>()): boolean {
+  if (Object(f) !== f || visited.has(f)) return true;
+  const instance = instances.get(f as AnyFunction);
+  if (!instance || /\bglobal(This)?\b/.test(instance.code)) return false;
+  visited.add(f);
+  return [instance.self, ...Object.values(instance.captures())].every((held) => isSelfContained(held, visited));
+}

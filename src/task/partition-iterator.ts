@@ -13,9 +13,9 @@ export class PartitionIterator<T> implements IterableIterator<T> {
     this.#source = source[Symbol.iterator]();
   }
 
-  /** @internal Whether it has been asked for a record. */
+  /** @internal Whether it has been asked for a record, or given a method of its own. */
   static isTouched(iterator: PartitionIterator<unknown>): boolean {
-    return iterator.#isTouched;
+    return iterator.#isTouched || Reflect.ownKeys(iterator).length > 0;
   }
 
   next(): IteratorResult<T> {

@@ -1,3 +1,4 @@
+import { isSelfContained } from "../closures/instantiate.js";
 import { isRecordWork, type PartitionStep } from "../plan/plan.js";
 import { formatBytes } from "../units.js";
 import { ValueError } from "../values/value-error.js";
@@ -42,7 +43,7 @@ async function applyToPartition(step: PartitionStep, feed: Feed, task: Task): Pr
       const [f, records] = [task.callback(step.f), await feed.iterator()];
       const result = task.during(step.label, () => (step.index === undefined ? f(records) : f(step.index, records)));
       // As when a header is dropped from the first partition alone. The others can then stay bytes.
-      if (result === records && feed.isSync && !PartitionIterator.isTouched(records)) return feed;
+      if (result === records && feed.isSync && !PartitionIterator.isTouched(records) && isSelfContained(f)) return feed;
       return userRecords(() => result, step.label, task);
     }
     case "mapAsync":

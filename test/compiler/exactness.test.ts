@@ -192,6 +192,15 @@ Item.prototype.weight = 1;
 
 const numbers = (sc, count) => sc.range(0, count, 1, 1);
 
+function countingFaults([i, count]) {
+  try {
+    if (i % 10 === 9) throw new Error("bad");
+    return count.n;
+  } catch {
+    return ++count.n;
+  }
+}
+
 test.each(
   Object.entries({
     "a total that is a captured object is changed in place"(sc) {
@@ -263,6 +272,79 @@ test.each(
           return -steps;
         }
       }),
+    "a catch block changes a looked-up object itself": (sc) => {
+      const counts = new Map([0, 1].map((key) => [key, { n: 0 }]));
+      return numbers(sc, 100)
+        .map((i) => [i, counts.get(i % 2)])
+        .map(countingFaults);
+    },
+    "a catch block changes an object that two records share": (sc) =>
+      numbers(sc, 100)
+        .flatMap((i) => ((count) => [i, 0].map((n) => [n, count]))({ n: 0 }))
+        .map(countingFaults),
+    "a catch block changes a joined object": (sc) =>
+      numbers(sc, 100)
+        .map((i) => [i % 2, i])
+        .join(
+          sc.parallelize(
+            [0, 1].map((key) => [key, { n: 0 }]),
+            1,
+          ),
+          1,
+        )
+        .values()
+        .map(countingFaults),
+    "a merge's catch block changes a looked-up total": (sc) => {
+      const counts = new Map([[0, { n: 1 }]]);
+      return numbers(sc, 100)
+        .map((i) => [i % 3, counts.get(0 * i)])
+        .reduceByKey((a, b) => {
+          try {
+            if (a.n < 50) throw new Error("small");
+          } catch {
+            a.n += b.n;
+          }
+          return a;
+        });
+    },
+    "a looked-up array is the first to reach a merge that changes it": (sc) => {
+      const table = new Map([[0, [1, 0]]]);
+      return numbers(sc, 100)
+        .flatMap((i) => ((found) => (found ? [["k", found]] : []))(table.get(Math.floor(i / 6) - 5)))
+        .reduceByKey((a, b) => {
+          a[0] += b[0];
+          return a;
+        });
+    },
+    "every total starts as one captured array": (sc) => {
+      const zero = [0, 0];
+      const add = (total, n) => {
+        total[0] += n;
+        return total;
+      };
+      return numbers(sc, 100)
+        .keyBy((i) => i % 2)
+        .combineByKey(
+          () => zero,
+          add,
+          (total) => total,
+        );
+    },
+    "an empty array's method needs its function": (sc) =>
+      numbers(sc, 9).map((i) => i > 5 && [i].slice(i).filter(undefined)),
+    "a short array's sort takes no null": (sc) => numbers(sc, 9).map((i) => i > 5 && [i].slice(i % 2).sort(null)),
+    "a case's variable is not there for the next case": (sc) =>
+      numbers(sc, 9).map((i) => {
+        switch (i > 5) {
+          // biome-ignore lint/suspicious/noFallthroughSwitchClause: that is the fault under test
+          case false:
+            // biome-ignore lint/correctness/noSwitchDeclarations: so is this
+            let n = 1;
+          default:
+            n = 2;
+            return n;
+        }
+      }),
     "a variable of one round is gone in the next": (sc) =>
       numbers(sc, 100).map((i) => {
         let total = 0;
@@ -321,4 +403,12 @@ test("a partition that is handed back untouched keeps its records", async () => 
     .range(0, 6, 1, 3)
     .mapPartitionsWithIndex((index, all) => (index === 1 ? all.next() && all : all));
   expect(await rest.glom().collect()).toEqual([[0, 1], [3], [4, 5]]);
+});
+
+test("a partition that is handed back can still be read from where it was kept", async () => {
+  const kept = {};
+  const pairs = numbers(compiled, 4)
+    .mapPartitions((all) => Object.assign(kept, { all }).all)
+    .map((n) => `${n} ${kept.all.next().value}`);
+  expect(await pairs.collect()).toEqual(["0 1", "2 3"]);
 });

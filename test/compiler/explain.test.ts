@@ -34,11 +34,13 @@ const EVERYDAY = [
   '(line) => line.replace(/(\\d)\\.(\\d)/, "$2,$1").replace(/[A-Z]/g, (letter) => "_" + letter.toLowerCase())',
   '(line) => JSON.stringify({ fields: line.split(","), at: new Date(Date.parse("2024-02-2" + line[4]) + 1).toISOString() })',
   "(line) => { try { if (line.endsWith(`7`)) SEVENS.add(1); return line.split(`,`)[1].length; } catch { return 0; } }",
+  "(line) => { const fields = line.split(`,`); return [[fields.shift(), `x`], fields].flat().findLast((field) => field[0] in RATES); }",
+  "(line) => { const fields = line.split(`,`); return Object.fromEntries(HEADER.map((name, i) => [name, fields[i]])); }",
 ];
 
 test("everyday callbacks are compiled, and give what they give on the plain path", async () => {
   const body = `const STOP = new Set(["the"]), WEIGHTS = [0.5, 2, -1], RATES = { 1: 0.1, 2: 0.2 };
-    const SEVENS = sc.longAccumulator();
+    const SEVENS = sc.longAccumulator(), HEADER = ["user", "price", "note"];
     const PRICES = sc.broadcast(new Map([["user3", 9]]));
     class Sale {
       constructor(readonly user: string, readonly cents: number) {}

@@ -4,10 +4,12 @@ import { type Builtin, type Context, numberOf } from "../infer/context.js";
 import { noteChange } from "../infer/identity.js";
 import { getMember } from "../infer/members.js";
 import { integerIn, narrow, numberIn } from "../infer/narrow.js";
+import { rowWidth } from "../infer/parts.js";
 import { textIn } from "../infer/text.js";
 import {
   type Cell,
   constant,
+  isFunction,
   isNumberConstant,
   isNumeric,
   isStringConstant,
@@ -24,7 +26,7 @@ type Items = unknown[];
 type Visit = (item: unknown, index: number, items: Items) => unknown;
 type Combine = (total: unknown, item: unknown, index: number, items: Items) => unknown;
 
-const WRITTEN = {
+const VISITING = {
   forEach(_: Intrinsics, items: Items, f: Visit): void {
     for (let i = 0, n = items.length; i < n; i++) f(_.itemAt(items, i), i, items);
   },
@@ -75,6 +77,26 @@ const WRITTEN = {
   findIndex(_: Intrinsics, items: Items, f: Visit): number {
     for (let i = 0, n = items.length; i < n; i++) if (f(_.itemAt(items, i), i, items)) return i;
     return -1;
+  },
+
+  findLast(_: Intrinsics, items: Items, f: Visit): unknown {
+    for (let i = items.length - 1; i >= 0; i--) {
+      const item = _.itemAt(items, i);
+      if (f(item, i, items)) return item;
+    }
+    return undefined;
+  },
+};
+
+const WRITTEN = {
+  flat(_: Intrinsics, items: Items): Items {
+    const all: Items = [];
+    for (let i = 0, n = items.length; i < n; i++) {
+      const part = _.itemAt(items, i);
+      if (_.isArray(part)) for (const item of part) _.append(all, item);
+      else _.append(all, part);
+    }
+    return all;
   },
 
   indexOf(_: Intrinsics, items: Items, sought: unknown): number {
@@ -170,7 +192,9 @@ const OTHERS: Record<string, Builtin> = {
   },
 
   reduce: (c, items, f, start) =>
-    f && c.inline(reduce, items, f, start ?? readItem(c, items, constant(0), true), constant(start ? 0 : 1)),
+    isFunction(f)
+      ? c.inline(reduce, items, f, start ?? readItem(c, items, constant(0), true), constant(start ? 0 : 1))
+      : undefined,
 
   join(c, items, separator) {
     const between = isVoid(separator) ? constant(",") : separator;
@@ -201,6 +225,20 @@ const OTHERS: Record<string, Builtin> = {
     c.code.set(array.count, `${array.count} > 0 ? ${array.count} - 1 : 0`);
     return last;
   },
+
+  shift(c, items) {
+    const array = changeable(items);
+    const list = array.kind === "tuple" ? becomeList(c, array) : array;
+    const { base, count, capacity } = list;
+    noteChange(c, list.identity);
+    const first = readItem(c, list, constant(0));
+    c.flow.branch(`${count} > 0`, () => {
+      c.code.set(base, `${base} + ${rowWidth(list.item)}`);
+      c.code.set(count, `${count} - 1`);
+      c.code.set(capacity, `${capacity} > 0 ? ${capacity} - 1 : 0`);
+    });
+    return first;
+  },
 };
 
 /** A match counts as the array of its groups. */
@@ -211,7 +249,17 @@ export const onArray =
     return write(c, known.kind === "match" ? iterable(c, known) : arrayIn(c, known), ...args);
   };
 
-const WRITERS = { ...Object.fromEntries(Object.entries(WRITTEN).map(([name, f]) => [name, written(f)])), ...OTHERS };
+/** Without a function it throws, even for an empty array. */
+const visiting =
+  (write: Builtin): Builtin =>
+  (c, items, ...args) =>
+    isFunction(args[0]) ? write(c, items, ...args) : undefined;
+
+const WRITERS: [string, Builtin][] = [
+  ...Object.entries(VISITING).map(([name, f]): [string, Builtin] => [name, visiting(written(f))]),
+  ...Object.entries(WRITTEN).map(([name, f]): [string, Builtin] => [name, written(f)]),
+  ...Object.entries(OTHERS),
+];
 
 function newArray(c: Context, _self: Value, ...args: Value[]): Value | undefined {
   if (args.length !== 1) return arrayOf(c, args);
@@ -228,7 +276,7 @@ export const ARRAY_METHODS: Entries = [
   ...ARRAY_CONSTRUCTORS,
 
   ...methods(Array.prototype, {
-    ...Object.fromEntries(Object.entries(WRITERS).map(([name, write]) => [name, onArray(write)])),
+    ...Object.fromEntries(WRITERS.map(([name, write]) => [name, onArray(write)])),
 
     fill(c, self, item, ...bounds) {
       if (self.kind !== "unfilled" || !item || bounds.length > 0) return undefined;
@@ -242,7 +290,7 @@ export const ARRAY_METHODS: Entries = [
     of: (c, _self, ...items) => arrayOf(c, items),
 
     from(c, _self, source, f, ...more) {
-      if (!source || more.length > 0) return undefined;
+      if (!source || more.length > 0 || !(isVoid(f) || isFunction(f))) return undefined;
       if (
         source.kind === "object" &&
         [...source.cells.keys()].join() === "length" &&

@@ -115,6 +115,15 @@ function ofFields(pick: (c: Context, key: Value, value: () => Value) => Value): 
   };
 }
 
+function fromEntries(_: Intrinsics, entries: [string, unknown][]): object {
+  const object = {};
+  for (const entry of entries) {
+    _.expect(_.isArray(entry));
+    _.define(object, entry[0], entry[1]);
+  }
+  return object;
+}
+
 export const COLLECTION_METHODS: Entries = [
   ...methods(Set.prototype, {
     size: size("set"),
@@ -141,5 +150,6 @@ export const COLLECTION_METHODS: Entries = [
     keys: ofFields((_c, key) => key),
     values: ofFields((_c, _key, value) => value()),
     entries: ofFields((c, key, value) => arrayOf(c, [key, value()])),
+    fromEntries: (c, _self, entries) => entries && c.inline(fromEntries, entries),
   }),
 ];

@@ -140,6 +140,7 @@ const WRITERS: Record<keyof Intrinsics, Builtin> = {
     return value;
   },
   expect: statement((c, condition) => c.flow.guard(truthOf(condition))),
+  mayCatch: statement((c) => c.catches++),
 };
 
 export const INTRINSIC_WRITERS: Entries = Object.entries(WRITERS).map(([name, write]) => [

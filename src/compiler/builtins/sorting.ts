@@ -4,7 +4,7 @@ import { becomeList, changeable } from "../infer/arrays.js";
 import { type Builtin, type Context, reserve } from "../infer/context.js";
 import { noteChange } from "../infer/identity.js";
 import { assemble, loadParts, partOffsets, rowWidth } from "../infer/parts.js";
-import { isVoid, type List, type Value, VOID } from "../infer/values.js";
+import { isFunction, isVoid, type List, type Value, VOID } from "../infer/values.js";
 import type { Intrinsics } from "../lower/intrinsics.js";
 import { onArray, slice } from "./arrays.js";
 import { type Entries, methods } from "./table.js";
@@ -90,6 +90,7 @@ function sortByKernel(c: Context, list: List, { offset, isText, ascends }: Key):
 }
 
 const sort: Builtin = (c, items, compare = VOID) => {
+  if (!isVoid(compare) && !isFunction(compare)) return undefined;
   const array = changeable(items);
   const list = array.kind === "tuple" ? becomeList(c, array) : array;
   // These go last, unseen by the comparator.

@@ -36,12 +36,12 @@ export class Merging {
   apply(c: Context, total: Value, value: Value): Value {
     if (this.#f === "first") return total;
     c.site = "merge";
-    const identities = identitiesIn(total);
+    const [identities, { catches }] = [identitiesIn(total), c];
     const result =
       this.#f === "add"
         ? binary(c, "+", total, value)
         : c.call(constant(this.#task.callback(this.#f)), VOID, [total, value]);
-    this.changesTotal ||= identities.some(({ wasChanged }) => wasChanged);
+    this.changesTotal ||= identities.some(({ wasChanged }) => wasChanged || c.catches > catches);
     this.requireOwn(c, result);
     return result;
   }
@@ -111,8 +111,14 @@ export function totalLayout(
       throw AGAIN;
     };
     const write = (): void => {
-      if (first) c.flow.survives(() => widen(first(c, sample(value, "first value"))));
+      let firstTotal: Value = VOID;
+      if (first)
+        c.flow.survives(() => {
+          firstTotal = first(c, sample(value, "first value"));
+          widen(firstTotal);
+        });
       merging.update(c, layout, "0", sample(value, "value"), tails, widen);
+      merging.requireOwn(c, firstTotal);
     };
     c.flow.survives(() => c.flow.attempt(write, () => {}));
     return layout;

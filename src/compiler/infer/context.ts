@@ -31,6 +31,8 @@ export interface Context {
   /** How many times it joins strings, and counts their units. */
   concatenations: number;
   countings: number;
+  /** How many `catch` blocks it has. What they change is not known. */
+  catches: number;
   /** The innermost round of the user's loops that is being written. */
   round: Round | undefined;
   /** The results of `split` that lack their empty pieces, until a step has checked that none is missed. */

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { generated } from "../../values/encoding/generated.js";
 import { both, not } from "../emit/code.js";
 import { refuse } from "../refusal.js";
@@ -147,9 +148,18 @@ function isInstance(c: Context, value: Value, type: Value): Value {
   return constant(Object.create("prototype" in kind ? kind.prototype : Array.prototype) instanceof target);
 }
 
+function isIn(c: Context, key: Value, table: Value): Value {
+  const [name, object] = [narrow(c, key), table.kind === "constant" ? Object(table.value) : undefined];
+  const isPlain = object && !types.isProxy(object) && Object.getPrototypeOf(object) === Object.prototype;
+  if (!isPlain || isPrimitive(table) || !isPrimitive(name))
+    return refuse("it uses the in operator on what is not a captured object");
+  c.readsObjects = true;
+  return booleanOf(c, `${materialise(c, name)} in ${materialise(c, table)}`);
+}
+
 export function binary(c: Context, operator: string, left: Value, right: Value): Value {
   if (operator === "instanceof") return isInstance(c, left, right);
-  if (operator === "in") return refuse("it uses the in operator");
+  if (operator === "in") return isIn(c, left, right);
   if (/^[!=]==?$/.test(operator)) {
     const test = (operator.length === 3 ? isIdentical : isEqual)(c, left, right);
     return booleanOf(c, operator[0] === "!" ? not(test) : test);

@@ -33,6 +33,7 @@ export class Pass implements Caller {
   readsObjects = false;
   concatenations = 0;
   countings = 0;
+  catches = 0;
   round: Round | undefined;
   readonly wordLists: List[] = [];
   hoisted: Caller["hoisted"];

@@ -130,6 +130,9 @@ export const isNumeric = (value: Value): boolean => value.kind === "number" || i
 export const isTextual = (value: Value): boolean =>
   value.kind === "text" || value.kind === "string" || isStringConstant(value);
 
+export const isFunction = (value: Value | undefined): value is Value =>
+  value?.kind === "closure" || (value?.kind === "constant" && typeof value.value === "function");
+
 export function isPrimitive(value: Value): boolean {
   if (value.kind === "optional") return isPrimitive(value.item);
   if (value.kind === "constant") return Object(value.value) !== value.value && typeof value.value !== "symbol";

@@ -64,3 +64,9 @@ export class Scope {
 export const inNewScope = (at: Lowering): Lowering => ({ ...at, scope: new Scope(at.scope) });
 
 export const hasFunction = (syntax: AnyNode): boolean => "params" in syntax || childrenOf(syntax).some(hasFunction);
+
+export function mentions(syntax: AnyNode, names: readonly string[]): boolean {
+  if (syntax.type === "Identifier") return names.includes(syntax.name);
+  const parts = syntax.type === "MemberExpression" && !syntax.computed ? [syntax.object] : childrenOf(syntax);
+  return parts.some((part) => mentions(part, names));
+}

@@ -20,16 +20,20 @@ import {
   variable,
   withValue,
 } from "./ir.js";
-import { hasFunction, inNewScope, type Lowering, type Rules } from "./lowering.js";
+import { hasFunction, inNewScope, type Lowering, mentions, type Rules } from "./lowering.js";
 
 const nothing = (): Node => literal(undefined);
 
-function addNames(declaration: AnyNode | null | undefined, { scope }: Lowering): void {
-  if (declaration?.type === "FunctionDeclaration" || declaration?.type === "ClassDeclaration")
-    scope.add(declaration.id?.name as string);
-  if (declaration?.type !== "VariableDeclaration" || declaration.kind === "var") return;
-  for (const { id } of declaration.declarations)
-    for (const name of namesIn(id)) scope.add(name, declaration.kind === "const");
+function lexicalNames(statement: AnyNode): string[] {
+  if (statement.type === "FunctionDeclaration" || statement.type === "ClassDeclaration")
+    return namesIn(statement.id ?? null);
+  const isLexical = statement.type === "VariableDeclaration" && statement.kind !== "var";
+  return isLexical ? statement.declarations.flatMap(({ id }) => namesIn(id)) : [];
+}
+
+function addNames(statement: AnyNode | null | undefined, { scope }: Lowering): void {
+  const isConstant = statement?.type === "VariableDeclaration" && statement.kind === "const";
+  for (const name of statement ? lexicalNames(statement) : []) scope.add(name, isConstant);
 }
 
 /** Statements whose declarations belong to the scope of `at`. Functions are declared first. */
@@ -78,7 +82,9 @@ function switchStatement({ discriminant, cases }: SwitchStatement, outer: Loweri
   const at = { ...inNewScope(outer), targets: [...outer.targets, { names: [], end, isBreakable: true }] };
   if (cases.some(({ consequent }) => consequent.some(({ type }) => type === "FunctionDeclaration")))
     return refusal("it declares a function in a switch");
-  for (const { consequent } of cases) for (const statement of consequent) addNames(statement, at);
+  const declared = cases.map(({ consequent }) => consequent.flatMap(lexicalNames));
+  if (cases.some((one, i) => declared.some((names, j) => j !== i && mentions(one, names))))
+    return refusal("it declares a variable in one case of a switch, and uses it in another");
   const starts = cases.map(() => ({}));
   const dispatch = withValue(outer.lower(discriminant), (value) =>
     sequence(
@@ -118,7 +124,9 @@ export const STATEMENTS: Rules = {
   ThrowStatement: () => node({ op: "throw" }),
   // A record that would throw goes to the plain path, which is where it is caught.
   TryStatement: ({ block: body, finalizer }, at) =>
-    finalizer ? refusal("it has a finally block") : { ...at, names: [] }.lower(body),
+    finalizer
+      ? refusal("it has a finally block")
+      : sequence(callOf(INTRINSICS.mayCatch), { ...at, names: [] }.lower(body)),
   SwitchStatement: switchStatement,
 
   FunctionDeclaration: (syntax, at) =>

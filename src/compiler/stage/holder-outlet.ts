@@ -85,7 +85,11 @@ export class HolderOutlet implements Outlet {
       if (holdsShared(c, record) || hasRepeats(record)) c.hints.learn("ends with shared objects");
       if (c.hints.isStale) throw AGAIN;
       this.takesBytes = true;
-      if (this.#isEmpty(type, seen)) c.flow.bail();
+      if (this.#isEmpty(type, seen)) {
+        // The plain path would get a copy, and whether its merge changes that is not known yet.
+        if (/^(combiner|fold)$/.test(this.#terminal.holder?.kind ?? "") && holdsShared(c, record)) throw SHARED;
+        c.flow.bail();
+      }
       c.hints.types.set("end", type);
       this.#open(c, type, seen);
       throw AGAIN;

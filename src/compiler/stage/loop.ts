@@ -145,12 +145,15 @@ class LoopWriter {
     const effects: Effects = { born: c.flow.now, before: [], after: [] };
     c.code.add({ kind: "nest", head: "", body: effects.before });
     c.effects = effects;
+    const { catches } = c;
     try {
       this.#attempt(i, record, () => {
         const own = handOver(c, record, `step ${i} input`, { seen: plan.seen[i] });
         c.site = `step ${i}`;
         outflow = writerOf(step)?.({ c, call, repeat, isDroppedNext: (next) => this.#drops(i + 1, next) }, own, step);
       });
+      if (c.catches > catches && holdsShared(c, record))
+        refuse("it has a catch block, which could change an object that records share");
       if (c.code.size > MOST_STATEMENTS) refuse("the stage's loop would be too long");
     } catch (thrown) {
       throw thrown instanceof Refusal ? this.#refuse(i, thrown) : thrown;

@@ -67,6 +67,7 @@ const LISTS = [
   ...["@LT.filter(@(T:b))", "@LT.filter(@(T,n:b))", "@LT.filter(Boolean)", "@LT.slice(@index)", "@LT.slice(0, @index)"],
   ...["@LT.slice().reverse()", "@LT.toReversed()", "[...new Set(@LT)]", "new Array(@count).fill(@T)"],
   ...["Array.from({ length: @count }, (_, at) => at).map(@(n:T))", "Array.from(@LU, @(U:T))"],
+  ...["[@LT, @LT].flat()", "@LU.slice(0, 4).map(@(U:LT)).flat()"],
   ...["[...@LT].fill(@T, @index)", "[...new Map(@LT.map((item, at) => [at % 3, item])).values()]"],
 ];
 

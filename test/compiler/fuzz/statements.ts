@@ -152,6 +152,7 @@ function walk(scope) {
 const BUILDERS = [
   ["[]", "$.push(@T);", "$"],
   ["[]", "if (@b) $.push(@T, @T); else $.pop();", "$"],
+  ["[]", "$.push(@T); if (@b) $.shift();", "$"],
   ["[]", "$[$.length] = @T;", "$.reverse()"],
   ["[]", "$.unshift(@T);", "$"],
   ["new Array(3).fill(@T)", "$[@n & 1] = @T;", "$"],
