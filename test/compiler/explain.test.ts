@@ -103,3 +103,19 @@ test("a small job does not load the compiler", async () => {
   ]);
   expect(small).toMatchObject({ status: 0, stdout: "24995000\n", stderr: "" });
 });
+
+test("what a filter has cleared of nulls is sorted in compiled code", async () => {
+  const { stdout, reports } = await explain(
+    `const dearest = await lines
+    .map((line) => (line.endsWith("1") ? null : { user: line.slice(0, 5), price: parseFloat(line.slice(6)) }))
+    .filter((sale) => sale !== null)
+    .groupBy((sale) => sale.user)
+    .mapValues((sales) => [...sales].sort((a, b) => b.price - a.price)[0].price)
+    .values()
+    .max();
+    console.log(dearest);`,
+    "always",
+  );
+  expect(stdout).toBe("12.5\n");
+  expect(reports).not.toContain("as written");
+});

@@ -4,6 +4,7 @@ import type { Label } from "../../plan/plan.js";
 import { emitStep } from "../../task/loop/record-steps.js";
 import { signatureOf } from "../../values/encoding/layout.js";
 import { BUILTINS } from "../builtins/builtins.js";
+import { not } from "../emit/code.js";
 import { print } from "../emit/print.js";
 import { preamble } from "../holders/functions.js";
 import type { Context, Effects, Lookups } from "../infer/context.js";
@@ -84,8 +85,16 @@ class LoopWriter {
     this.c.code.set("top", this.drain ? `waiting === 0 ? ${mark} : top` : mark);
   }
 
-  #from(i: number, record: Value): void {
+  /** Past a filter that drops what a parser has rejected, the records are known to be there. */
+  #lessAbsent(i: number, record: Value): Value {
+    if (record.kind !== "optional" || !this.#drops(i, constant(record.absent))) return record;
+    this.c.flow.branch(not(record.isPresent), () => this.c.flow.leave("continue;"));
+    return record.item;
+  }
+
+  #from(i: number, given: Value): void {
     const { c, plan } = this;
+    const record = this.#lessAbsent(i, given);
     const step = plan.spec.steps[i];
     const writer = step && !plan.refused.has(i) ? writerOf(step) : undefined;
     c.site = `step ${i}`;

@@ -25,6 +25,15 @@ export function filter(chain) {
   return chain.call("filter", [callback(chain.scope, [chain.type], condition)]);
 }
 
+/** A parser that rejects some records, and a filter that drops those. */
+function parsing(chain) {
+  const { scope, random } = chain;
+  const type = scope.anyType();
+  const parse = (inner) => `${inner.fill("@n % 5 === 1")} ? ${random.pick(["null", "undefined"])} : ${inner.of(type)}`;
+  const keep = random.pick(["Boolean", "(one) => one != null", "(one) => one !== null && one !== undefined"]);
+  return chain.call("map", [callback(scope, [chain.type], parse)], type).call("filter", [keep]);
+}
+
 /** A callback that gives several items, and their type. */
 function spreader(chain, from) {
   const { scope, random } = chain;
@@ -84,6 +93,7 @@ export const NARROW_STEPS = [
   [10, (chain) => chain.map(chain.scope.anyType())],
   [5, filter],
   [4, flatMap],
+  [2, parsing],
   [2, (chain) => toPairs(chain)],
   [3, (chain) => mapValues(asPairs(chain))],
   [1.5, (chain) => flatMapValues(asPairs(chain))],
