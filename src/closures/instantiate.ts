@@ -6,7 +6,7 @@ import { onBehalfOf } from "../loader/resolve.js";
 import { addModule, moduleLocator } from "../packages/externals.js";
 import { type PrivateFields, revival } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
-import { ownValue } from "../values/properties.js";
+import { isObject, ownValue } from "../values/properties.js";
 import type { FunctionEntry } from "./bundle.js";
 
 /** A worker's copy of one of the user's functions. */
@@ -144,7 +144,7 @@ export function declaredMember(type: AnyFunction, isStatic: boolean, key: Proper
 
 /** Whether a function has nowhere to keep its arguments: it captures only primitives, and other such functions. */
 export function isSelfContained(f: unknown, visited = new Set<unknown>()): boolean {
-  if (Object(f) !== f || visited.has(f)) return true;
+  if (!isObject(f) || visited.has(f)) return true;
   const instance = instances.get(f as AnyFunction);
   if (!instance || /\bglobal(This)?\b/.test(instance.code)) return false;
   visited.add(f);

@@ -6,7 +6,7 @@ import { type Builtin, booleanOf, type Context, lookUpCopy, numberOf, reserve } 
 import { flatten } from "../infer/flatten.js";
 import { materialise } from "../infer/materialise.js";
 import { getMember } from "../infer/members.js";
-import { narrow, numberIn, realOf, unfolded } from "../infer/narrow.js";
+import { narrow, numberIn, realOf, unfoldedIfObject } from "../infer/narrow.js";
 import { truthOf } from "../infer/operators.js";
 import { identityAt, loadParts, storeParts } from "../infer/parts.js";
 import { listOf, optional } from "../infer/types.js";
@@ -18,7 +18,7 @@ import { type Entries, methods } from "./table.js";
 
 function collection(c: Context, self: Value, kind: "map" | "set"): Real | undefined {
   const known = narrow(c, self);
-  const real = known.kind === "constant" && !isPrimitive(known) ? unfolded(c, known) : known;
+  const real = unfoldedIfObject(c, known);
   c.readsObjects = true;
   return real.kind === "real" && real.seen?.kind === kind ? real : undefined;
 }

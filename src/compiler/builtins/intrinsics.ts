@@ -3,7 +3,7 @@ import { type Builtin, booleanOf, type Context, choose, reserve } from "../infer
 import { hasShape } from "../infer/flatten.js";
 import { freeze } from "../infer/identity.js";
 import { defineField, getMember, groupOf } from "../infer/members.js";
-import { narrow, numberIn, present, realOf, unfolded } from "../infer/narrow.js";
+import { narrow, numberIn, present, realOf, unfolded, unfoldedIfObject } from "../infer/narrow.js";
 import { toText, truthOf } from "../infer/operators.js";
 import { identityAt, rowWidth } from "../infer/parts.js";
 import { sizeOf, textIn } from "../infer/text.js";
@@ -74,7 +74,7 @@ function range(c: Context, items: Value, from: Value, to: Value): Value {
 /** The keys that spreading it would copy. Those of a real one are checked for each record. */
 export function keysOf(c: Context, source: Value): readonly string[] {
   if (source.kind === "object") return [...source.cells.keys()];
-  const real = source.kind === "constant" && !isPrimitive(source) ? unfolded(c, source) : source;
+  const real = unfoldedIfObject(c, source);
   if (real.kind !== "real" || real.seen?.kind !== "object")
     return refuse("it takes the keys of an object whose keys vary");
   c.flow.guard(hasShape(c, real.code, real.seen));

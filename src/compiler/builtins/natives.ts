@@ -1,7 +1,7 @@
 // Built-ins that have no effect, called as they are, on real values.
 import type { Builtin, Context } from "../infer/context.js";
 import { materialise } from "../infer/materialise.js";
-import { narrow, unfolded } from "../infer/narrow.js";
+import { narrow, unfoldedIfObject } from "../infer/narrow.js";
 import { BOOLEAN, listOf, NUMBER, optional, TEXT, type Type } from "../infer/types.js";
 import { isPrimitive, type Value } from "../infer/values.js";
 import { regexIn } from "./patterns.js";
@@ -11,7 +11,7 @@ const MATCH = optional(listOf(optional(TEXT, undefined)), null);
 const DATE: Type = { kind: "date" };
 
 function isDate(c: Context, value: Value): boolean {
-  const real = value.kind === "constant" && !isPrimitive(value) ? unfolded(c, value) : value;
+  const real = unfoldedIfObject(c, value);
   return real.kind === "real" && real.seen?.kind === "date";
 }
 

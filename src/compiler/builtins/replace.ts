@@ -9,6 +9,7 @@ import { concatenate, needleIn, sizeOf, textIn, view } from "../infer/text.js";
 import { type Matcher, TEXT } from "../infer/types.js";
 import {
   constant,
+  isFunction,
   isStringConstant,
   isTextual,
   type List,
@@ -113,8 +114,7 @@ function replace(isAll: boolean): Builtin {
     const text = narrow(c, self);
     if (!sought || !by || text.kind !== "text") return undefined;
     if (isStringConstant(by) && !by.value.includes("$")) return replaceByText(c, text, sought, textIn(c, by), isAll);
-    const isFunction = by.kind === "closure" || (by.kind === "constant" && typeof by.value === "function");
-    const pattern = isFunction || isStringConstant(by) ? matcherOf(c, sought) : undefined;
+    const pattern = isStringConstant(by) || isFunction(by) ? matcherOf(c, sought) : undefined;
     if (!pattern || (isAll && !pattern.regex.global)) return undefined;
     const fill = isStringConstant(by) ? templateFiller(c, by.value, pattern) : functionFiller(c, by);
     return fill && replaceEach(c, text, pattern, fill);

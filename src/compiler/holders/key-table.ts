@@ -82,9 +82,12 @@ export class KeyTable {
     this.padding = this.#texts.length === 0 && this.#keyWidth <= CELL_BYTES ? 0 : CELL_BYTES;
     this.width = this.#keyWidth + more + this.padding;
     this.cellOffset = this.padding && this.width - this.padding;
-    const words = [0, 0, this.width, this.cellOffset, key.kind === "text" ? 0 : this.#keyWidth, ...this.#texts, -1];
-    this.#words = bench.allocate(4 * words.length);
-    for (const [i, word] of words.entries()) bench.heap.view.setInt32(this.#words + 4 * i, word, true);
+    this.#words = bench.allocate(TableWord.Texts + 4 * (this.#texts.length + 1));
+    const put = (offset: number, word: number): void => bench.heap.view.setInt32(this.#words + offset, word, true);
+    put(TableWord.Width, this.width);
+    put(TableWord.CellOffset, this.cellOffset);
+    put(TableWord.KeyWidth, key.kind === "text" ? 0 : this.#keyWidth);
+    for (const [i, offset] of [...this.#texts, -1].entries()) put(TableWord.Texts + 4 * i, offset);
     this.clear();
   }
 

@@ -17,8 +17,7 @@ import { placementHash } from "./hashes.js";
 import type { Intake, Workshop } from "./intake.js";
 import { requireLayout } from "./layouts.js";
 import { askPartitioner, requireTimeless } from "./partitioner.js";
-import type { Flat } from "./write-rows.js";
-import { flat } from "./write-rows.js";
+import { type Flat, flat } from "./write-rows.js";
 
 /** A page for each partition must fit in this, and in a quarter of the task's share. */
 const MOST_BUFFERED = 32 << 20;

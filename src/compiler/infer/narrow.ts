@@ -4,7 +4,7 @@ import { regexLiterals } from "../lower/ir.js";
 import { refuse } from "../refusal.js";
 import type { Context } from "./context.js";
 import { BOOLEAN, listOf, NUMBER, optional, seenOf, TEXT, type Type, UNDEFINED, UNKNOWN } from "./types.js";
-import { type Constant, hasLoneSurrogate, isNumberConstant, type Real, type Value } from "./values.js";
+import { type Constant, hasLoneSurrogate, isNumberConstant, isPrimitive, type Real, type Value } from "./values.js";
 
 const PRIMITIVES: Partial<Record<Type["kind"], "number" | "boolean" | "string">> = {
   number: "number",
@@ -22,6 +22,11 @@ export const realOf = (c: Context, code: string, seen: Type | undefined, hint = 
 /** A captured object as any other real one. */
 export function unfolded(c: Context, { value }: Constant): Real {
   return { kind: "real", code: c.links.bind(value, "captured"), seen: seenOf(c.seen(value)) };
+}
+
+/** A captured object as a real one, and any other value as it is. */
+export function unfoldedIfObject(c: Context, value: Value): Value {
+  return value.kind === "constant" && !isPrimitive(value) ? unfolded(c, value) : value;
 }
 
 /** What it was seen to be when it was there. */

@@ -1,13 +1,13 @@
 import { refuse } from "../refusal.js";
 import { readItem } from "./arrays.js";
 import type { Context } from "./context.js";
-import { narrow, realOf, unfolded } from "./narrow.js";
+import { narrow, realOf, unfoldedIfObject } from "./narrow.js";
 import { seenOf, type Type } from "./types.js";
-import { constant, isPrimitive, type Value } from "./values.js";
+import { constant, type Value } from "./values.js";
 
 /** The key and the value of a record that must be a pair. */
 export function pairOf(c: Context, record: Value): [key: Value, value: Value] {
-  const given = record.kind === "constant" && !isPrimitive(record) ? unfolded(c, record) : record;
+  const given = unfoldedIfObject(c, record);
   const pair = given.kind === "real" ? given : narrow(c, given);
   if (pair.kind === "tuple" && pair.cells.length === 2) return [c.read(pair.cells[0]), c.read(pair.cells[1])];
   if (pair.kind === "list") {

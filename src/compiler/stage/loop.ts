@@ -18,7 +18,7 @@ import type { Type } from "../infer/types.js";
 import { sourceOf } from "../infer/user-code.js";
 import { constant, type Value, VOID } from "../infer/values.js";
 import type { Workbench } from "../kernels/workbench.js";
-import { Refusal, refuse } from "../refusal.js";
+import { Refusal, refuse, unlessRefused } from "../refusal.js";
 import type { Input } from "./inputs.js";
 import { type Assignment, type Outlet, SHARED } from "./outlet.js";
 import { writePlain } from "./plain-code.js";
@@ -184,15 +184,10 @@ class LoopWriter {
       c.site = `step ${i} trial`;
       truth = truthOf(c.call(constant(plan.task.callback(step.f)), VOID, [record]));
     };
-    try {
-      c.code.into([], () =>
-        c.flow.survives(() => {
-          hasGuards = c.flow.attempt(write, () => {});
-        }),
-      );
-    } catch (thrown) {
-      if (!(thrown instanceof Refusal)) throw thrown;
-    }
+    const attempt = (): void => {
+      hasGuards = c.flow.attempt(write, () => {});
+    };
+    unlessRefused(() => c.code.into([], () => c.flow.survives(attempt)));
     Object.assign(c, { site, effects });
     return truth === "false" && !hasGuards;
   }

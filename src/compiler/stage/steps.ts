@@ -6,12 +6,12 @@ import { arrayIn, becomeList, itemsOf } from "../infer/arrays.js";
 import type { Context } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { itemOf } from "../infer/materialise.js";
-import { presentSeen, realOf, unfolded } from "../infer/narrow.js";
+import { presentSeen, realOf, unfolded, unfoldedIfObject } from "../infer/narrow.js";
 import { truthOf } from "../infer/operators.js";
 import { pairOf } from "../infer/pairs.js";
 import { identityAt, load, rowWidth } from "../infer/parts.js";
 import { joinAll, NUMBER, optional } from "../infer/types.js";
-import { constant, type Identity, isPrimitive, type Real, type Value } from "../infer/values.js";
+import { constant, type Identity, type Real, type Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
 
 /** Hands the step's records to what follows. It can have no guard, since what follows has effects. */
@@ -57,7 +57,7 @@ function result(at: StepContext, argument: Value): Value {
 
 /** The items of a real `Set` are copied before the first is handed on. */
 function walked(c: Context, items: Value): Value {
-  const real = items.kind === "constant" && !isPrimitive(items) ? unfolded(c, items) : items;
+  const real = unfoldedIfObject(c, items);
   if (real.kind === "real" && presentSeen(real)?.kind === "set" && c.hints.has("runs beside plain code"))
     refuse("it gives a Set that a later step may change");
   return iterable(c, items);
