@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { UsageError } from "../errors.js";
-import { entryUrl } from "../paths.js";
+import { UsageError } from "../messages/errors.js";
+import { entryUrl } from "../platform/dist.js";
 import { parseMaster } from "../settings/master.js";
 import { type Settings, setting } from "../settings/settings.js";
 import type { Backend, StorageChange } from "./backend.js";

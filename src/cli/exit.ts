@@ -1,4 +1,4 @@
-import { UsageError } from "../errors.js";
+import { UsageError } from "../messages/errors.js";
 
 export enum ExitStatus {
   Done = 0,

@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { Command } from "commander";
-import { DIST_URL } from "../paths.js";
-import { print } from "../printing.js";
+import { print } from "../messages/printing.js";
+import { DIST_URL } from "../platform/dist.js";
 import { ExitStatus, exit, printError } from "./exit.js";
 
 // Requiring it skips Node's scan of CommonJS for its exports, which is most of the time that an import takes.

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { suggest, UsageError } from "../errors.js";
+import { suggest, UsageError } from "../messages/errors.js";
 import { checkSetting, type Settings } from "../settings/settings.js";
 import { isMapping, readYaml } from "./yaml-file.js";
 

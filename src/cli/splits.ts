@@ -1,14 +1,16 @@
 import type { ChalkInstance } from "chalk";
 import { driverTypes } from "../closures/type-tables.js";
-import { errorCode, UsageError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
+import type { ReadOptions } from "../io/formats/common-options.js";
 import { detectFormat } from "../io/formats/detect.js";
-import type { FileReader, LocatedRecord, ReadOptions } from "../io/formats/format.js";
+import type { FileReader, LocatedRecord } from "../io/formats/format.js";
 import { loadReader, type ReaderName } from "../io/formats/registry.js";
-import { planInput } from "../io/plan-input.js";
-import type { FileSplit } from "../io/splits.js";
+import { planInput } from "../io/listing/plan-input.js";
+import type { FileSplit } from "../io/listing/splits.js";
 import { sliceOf } from "../lineage/primitives.js";
-import { printWarning } from "../printing.js";
+import { errorCode, UsageError } from "../messages/errors.js";
+import { printWarning } from "../messages/printing.js";
+import { parseBytes } from "../messages/units.js";
 import { dataText } from "../report/data-text.js";
 import {
   type ExplainedFile,
@@ -20,7 +22,6 @@ import {
 import { printPainted } from "../report/terminal.js";
 import { parseMaster } from "../settings/master.js";
 import { type Settings, setting } from "../settings/settings.js";
-import { parseBytes } from "../units.js";
 import { preview } from "../values/text.js";
 import { loadSettings, type SettingOptions } from "./settings.js";
 

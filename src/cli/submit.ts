@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { submitToCluster } from "../backend/spark/cluster-mode.js";
-import { UsageError } from "../errors.js";
+import { UsageError } from "../messages/errors.js";
 import { launch } from "../scheduler/launch.js";
 import { ExitStatus, exit } from "./exit.js";
 

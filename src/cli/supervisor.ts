@@ -1,4 +1,4 @@
-import { errorCode, JobError } from "../errors.js";
+import { errorCode, JobError } from "../messages/errors.js";
 import type { Watcher } from "../report/watcher.js";
 import { launch } from "../scheduler/launch.js";
 import { ExitStatus, exit, printError } from "./exit.js";

@@ -1,5 +1,5 @@
-import { errorMessage } from "../errors.js";
-import { print, printWarning } from "../printing.js";
+import { errorMessage } from "../messages/errors.js";
+import { print, printWarning } from "../messages/printing.js";
 import type { Watcher } from "../report/watcher.js";
 import { launch } from "../scheduler/launch.js";
 import { setting } from "../settings/settings.js";

@@ -12,7 +12,7 @@ import {
   Parser,
   visit,
 } from "yaml";
-import { formatCount } from "../units.js";
+import { formatCount } from "../messages/units.js";
 
 /** The library recurses at each level. */
 const DEEPEST = 200;

@@ -1,9 +1,9 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import type { Document } from "yaml";
-import { errorCode, errorMessage, type Site, UsageError } from "../errors.js";
 import { displayPath } from "../loader/sites.js";
-import { decodeSource, SAVE_AS_UTF8 } from "../source-text.js";
-import { formatBytes } from "../units.js";
+import { decodeSource, SAVE_AS_UTF8 } from "../loader/source-text.js";
+import { errorCode, errorMessage, type Site, UsageError } from "../messages/errors.js";
+import { formatBytes } from "../messages/units.js";
 
 export interface YamlFile {
   readonly document: Document;

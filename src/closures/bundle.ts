@@ -1,6 +1,6 @@
-import type { Site } from "../errors.js";
 import type { PrivateNames } from "../loader/module-info.js";
 import type { MemberSlot } from "../loader/origin.js";
+import type { Site } from "../messages/errors.js";
 import type { ExternalName } from "../packages/externals.js";
 import type { Action } from "../packages/journal.js";
 import type { Sketch } from "../packages/portrait.js";

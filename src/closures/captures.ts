@@ -1,7 +1,7 @@
 import { types } from "node:util";
-import { formatSite, JobError } from "../errors.js";
 import { type Capture, PSEUDO, type Unit } from "../loader/module-info.js";
 import { type Origin, Stamp } from "../loader/origin.js";
+import { formatSite, JobError } from "../messages/errors.js";
 import { ownValue } from "../values/properties.js";
 import { DRIVER_ONLY, type FunctionEntry, type Slot, type Watched } from "./bundle.js";
 import type { Graph } from "./graph.js";

@@ -1,8 +1,9 @@
 // Finds the variables whose change in a task the driver would look for in vain.
-import { formatSite, type Site } from "../errors.js";
+
 import { type Capture, PSEUDO, type Unit } from "../loader/module-info.js";
 import type { SourceFile } from "../loader/origin.js";
 import { siteOf } from "../loader/site-of.js";
+import { formatSite, type Site } from "../messages/errors.js";
 
 /** One function's capture of one variable. */
 export interface Captured {

@@ -1,8 +1,8 @@
 import { types } from "node:util";
 import { serialize } from "node:v8";
-import { RddError } from "../errors.js";
 import { isLoaderInstalled } from "../loader/install.js";
 import { type Origin, Stamp } from "../loader/origin.js";
+import { RddError } from "../messages/errors.js";
 import { hidesState, whyNotCopyable, withArticle } from "../packages/classes.js";
 import { variablesNamedIn } from "../packages/environment.js";
 import { externalNameOf, isPackage, packageModules, requiredNameOf } from "../packages/externals.js";

@@ -1,7 +1,7 @@
 // Packs what a package made as the steps that made it.
 import { types } from "node:util";
-import { formatSite, type Site } from "../errors.js";
 import { isOwnFunction } from "../loader/origin.js";
+import { formatSite, type Site } from "../messages/errors.js";
 import { findOutsider, hidesState, withArticle } from "../packages/classes.js";
 import { externalNameOf, isPackage } from "../packages/externals.js";
 import { type Doubt, isOvertaken, scriptOfValue, whyNotRemakable } from "../packages/history.js";

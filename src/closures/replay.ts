@@ -1,5 +1,5 @@
 // Takes a bundle's steps in a worker, and checks what comes of them against the driver's.
-import { errorMessage, formatSite, JobError } from "../errors.js";
+import { errorMessage, formatSite, JobError } from "../messages/errors.js";
 import { type Amendment, amend } from "../packages/arguments.js";
 import { resolveExternal } from "../packages/externals.js";
 import { packageName } from "../packages/kinship.js";

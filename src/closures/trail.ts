@@ -1,4 +1,4 @@
-import { JobError, type Site } from "../errors.js";
+import { JobError, type Site } from "../messages/errors.js";
 
 /** A value to pack, with the operation and the line that it was given to. */
 export interface Root {

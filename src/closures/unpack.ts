@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { deserialize } from "node:v8";
-import { errorMessage, JobError } from "../errors.js";
 import { installLoader } from "../loader/install.js";
+import { errorMessage, JobError } from "../messages/errors.js";
 import {
   type ExternalName,
   importExternals,

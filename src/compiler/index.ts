@@ -1,10 +1,10 @@
 // The stage compiler. A task loads it once a loop has proved large.
 import type { Shortcuts } from "../io/formats/shortcuts.js";
+import { print } from "../messages/printing.js";
 import type { Work } from "../plan/plan.js";
-import { print } from "../printing.js";
 import { setting } from "../settings/settings.js";
+import type { CompiledRun } from "../task/loop/demand.js";
 import { frontOf } from "../task/loop/holder.js";
-import type { CompiledRun } from "../task/loop/tiers.js";
 import type { Task } from "../task/task.js";
 import { areBuiltinsIntact } from "./builtins/builtins.js";
 import { deferOptimisation } from "./emit/tiering.js";

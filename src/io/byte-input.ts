@@ -1,5 +1,5 @@
 // A binary parser is a generator that waits for bytes, so that one text serves local and remote files alike.
-import { type Stream, transform } from "../chunks.js";
+import { type Stream, transform } from "../flow/streams.js";
 import { ByteWriter } from "../values/encoding/byte-writer.js";
 
 const MORE: unique symbol = Symbol("more");

@@ -1,7 +1,7 @@
 // The names of folders such as year=2024.
 import { unescaped } from "./escapes.js";
 import type { FileStatus, ReadableFileSystem } from "./file-systems/file-system.js";
-import { GLOB_CHARACTERS, nameOf } from "./glob.js";
+import { GLOB_CHARACTERS, nameOf } from "./listing/glob.js";
 
 /** The folders that lead down to what a path names or matches, from the outermost in. */
 export interface OuterFolders {

@@ -1,4 +1,4 @@
-import { formatSite, type Site } from "../errors.js";
+import { formatSite, type Site } from "../messages/errors.js";
 import type { TypeTable } from "../values/encoding/format.js";
 import { siteSettings } from "./hadoop-site.js";
 

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type { XmlElement } from "@rgrove/parse-xml";
-import { errorMessage, InputError } from "../errors.js";
+import { errorMessage, InputError } from "../messages/errors.js";
 
 const SITE_FILES = ["core-site.xml", "hdfs-site.xml"];
 /** Hadoop's own limit, which ends a setting that refers to itself. */

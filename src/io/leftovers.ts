@@ -1,7 +1,7 @@
 // Temporary folders carry their owner in their name, so that a later run can tell which ones a killed run left.
 import { readFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { errorCode } from "../errors.js";
+import { errorCode } from "../messages/errors.js";
 import { stringHash } from "../values/value-hash.js";
 
 let machineHash: number | undefined;

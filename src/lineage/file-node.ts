@@ -1,9 +1,9 @@
 import { warningAt } from "../io/context.js";
-import type { ReadOptions } from "../io/formats/format.js";
+import type { ReadOptions } from "../io/formats/common-options.js";
 import { loadReader, type ReaderName } from "../io/formats/registry.js";
-import { type InputPath, shownInput } from "../io/list-inputs.js";
-import { type InputPlan, planInput } from "../io/plan-input.js";
-import type { FileSplit } from "../io/splits.js";
+import { type InputPath, shownInput } from "../io/listing/list-inputs.js";
+import { type InputPlan, planInput } from "../io/listing/plan-input.js";
+import type { FileSplit } from "../io/listing/splits.js";
 import { classesNamed } from "../loader/registry.js";
 import type { Label, Source } from "../plan/plan.js";
 import type { AnyFunction } from "../values/encoding/format.js";
@@ -66,7 +66,7 @@ export function fileNode(
       jobs: 0,
       rewritten: 0,
       async relist(planner) {
-        const { replanInput } = await import("../io/replan-input.js");
+        const { replanInput } = await import("../io/listing/replan-input.js");
         const request = { reader: await loadReader(format), path, options: given };
         const fresh = await replanInput(plan, request, { ...planner.io, cwd, keeper: node });
         if (!fresh) return false;

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { entryUrl } from "../paths.js";
+import { entryUrl } from "../platform/dist.js";
 
 /** The compiler, for the rare times that the job's own thread needs it. */
 export function compiler(): typeof import("./compile/compile.js") {

@@ -1,6 +1,6 @@
 // Node's module hooks. They never await, so they serve both `module.register` and `module.registerHooks`.
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from "node:module";
-import { entryUrl } from "../paths.js";
+import { entryUrl } from "../platform/dist.js";
 import { moduleSource } from "./project/module-source.js";
 import { resolveImport } from "./project/resolve-import.js";
 import { tsconfigWarnings } from "./project/tsconfig.js";

@@ -3,7 +3,7 @@ import { isMainThread } from "node:worker_threads";
 import { noteEnvironment } from "../packages/environment.js";
 import { watchGlobals } from "../packages/globals.js";
 import { interceptSynchronousEffects } from "../packages/outside.js";
-import { entryUrl } from "../paths.js";
+import { entryUrl } from "../platform/dist.js";
 import { IMPORTS_KEY, REGISTRY_KEY } from "./module-info.js";
 import { noteImportsAbove, registerModule } from "./registry.js";
 import { installRequire } from "./require.js";

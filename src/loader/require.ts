@@ -3,7 +3,7 @@ import Module, { createRequire, isBuiltin } from "node:module";
 import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { loadScript } from "../packages/scripts.js";
-import { entryUrl } from "../paths.js";
+import { entryUrl } from "../platform/dist.js";
 import { COMMONJS_KEY } from "./module-info.js";
 import { isEntry, isUserFile } from "./resolve.js";
 

@@ -1,8 +1,8 @@
 import { realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { pathToFileURL } from "node:url";
-import type { Site } from "../errors.js";
-import { DIST_URL } from "../paths.js";
+import type { Site } from "../messages/errors.js";
+import { DIST_URL } from "../platform/dist.js";
 
 const ON_BEHALF = "rdd-import:";
 const CARRIES = "?rdd-code=";

@@ -1,5 +1,5 @@
 import { decode } from "@jridgewell/sourcemap-codec";
-import type { Site } from "../errors.js";
+import type { Site } from "../messages/errors.js";
 import { lineStarts } from "./edits.js";
 import type { SourceFile } from "./origin.js";
 import { displayPath } from "./sites.js";

@@ -1,9 +1,9 @@
 import { findSourceMap } from "node:module";
 import { isAbsolute, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Site } from "../errors.js";
+import type { Site } from "../messages/errors.js";
 import { noteTouch } from "../packages/tally.js";
-import { DIST_URL } from "../paths.js";
+import { DIST_URL } from "../platform/dist.js";
 
 /** A file as messages name it: relative to the working folder if it is inside it. */
 export function displayPath(urlOrPath: string): string {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import type { Site } from "../errors.js";
-import { decodeSource, SAVE_AS_UTF8 } from "../source-text.js";
+import type { Site } from "../messages/errors.js";
+import { decodeSource, SAVE_AS_UTF8 } from "./source-text.js";
 
 /** Errors cross from the hooks' thread as plain data, so the place travels as properties. */
 export function syntaxError(message: string, site: Site, fix?: string): SyntaxError {

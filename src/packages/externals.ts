@@ -1,7 +1,7 @@
 // What packages, Node's modules and the global object hold travels by name, and is imported where it is needed.
 import { createRequire, isBuiltin } from "node:module";
 import { pathToFileURL } from "node:url";
-import { entryUrl } from "../paths.js";
+import { entryUrl } from "../platform/dist.js";
 import type { Named } from "../values/encoding/format.js";
 import { isObject, ownValue } from "../values/properties.js";
 import { addedGlobals, isAddedTo, STANDARD_GLOBALS } from "./globals.js";

@@ -1,6 +1,6 @@
 // What the job did to packages on the driver, as steps that a worker can repeat.
 import { types } from "node:util";
-import type { Site } from "../errors.js";
+import type { Site } from "../messages/errors.js";
 import { isObject } from "../values/properties.js";
 import { Arguments } from "./arguments.js";
 import { externalNameOf, holderOf, isPackage, LIBRARY } from "./externals.js";

@@ -1,6 +1,6 @@
 // What the driver's copy of a file calls around its calls and assignments. `loader/compile/steps.ts` writes those.
 import { types } from "node:util";
-import type { Site } from "../errors.js";
+import type { Site } from "../messages/errors.js";
 import { isObject, ownValue } from "../values/properties.js";
 import { GLOBAL, isPackage } from "./externals.js";
 import { type Action, finishStep, isFull, isSpent, makerOf, moduleOf, StepSource, startStep } from "./journal.js";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { formatCount, formatDuration, plural } from "../messages/units.js";
 import type { JobRecord } from "../report/run-record.js";
-import { formatCount, formatDuration, plural } from "../units.js";
 import { Inputs } from "./inputs.js";
 import { Lineage } from "./lineage.js";
 import { Failures, Notices } from "./notices.js";

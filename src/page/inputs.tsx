@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
+import { formatBytes, formatCount, plural } from "../messages/units.js";
 import type { InputSplit } from "../report/web/entries.js";
-import { formatBytes, formatCount, plural } from "../units.js";
 import { hueOf, Section, usePages } from "./parts.js";
 import type { Input } from "./run.js";
 

@@ -1,6 +1,6 @@
 // Where the lineage's boxes go: RDDs flow down within a stage, and stages to the right.
 import dagre from "@dagrejs/dagre";
-import { formatSite, type Site } from "../errors.js";
+import { formatSite, type Site } from "../messages/errors.js";
 import { areFused, describeSink } from "../report/plan-text.js";
 import type { OperatorInfo, StageInfo } from "../scheduler/events.js";
 

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { formatSite } from "../errors.js";
+import { formatSite } from "../messages/errors.js";
+import { formatCount, plural } from "../messages/units.js";
 import type { JobRecord, StageRecord } from "../report/run-record.js";
-import { formatCount, plural } from "../units.js";
 import { type Layout, layOut, type StageBox, type Step } from "./layout.js";
 import { hueOf, Section, usePages } from "./parts.js";
 import type { Run } from "./run.js";

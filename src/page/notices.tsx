@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { formatSite } from "../errors.js";
+import { formatSite } from "../messages/errors.js";
 import { adviseOn } from "../report/advice.js";
 import type { JobRecord } from "../report/run-record.js";
 import { Section, usePages } from "./parts.js";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
+import { formatBytes, formatCount, formatDuration } from "../messages/units.js";
 import { type JobRecord, type StageRecord, sumOf, type TaskRecord } from "../report/run-record.js";
-import { formatBytes, formatCount, formatDuration } from "../units.js";
 import { Badge, hueOf, Section } from "./parts.js";
 import { type Column, Table } from "./table.js";
 

@@ -1,7 +1,7 @@
 // Small pieces that several sections share.
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
-import { formatCount } from "../units.js";
+import { formatCount } from "../messages/units.js";
 
 const COLOURS = 6;
 

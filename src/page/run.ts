@@ -1,4 +1,4 @@
-import { formatSite, type Site } from "../errors.js";
+import { formatSite, type Site } from "../messages/errors.js";
 import { RunRecorder } from "../report/run-record.js";
 import type { Batch, InputFile, InputSplit, LineStarts, PageEvent } from "../report/web/entries.js";
 import type { FailureInfo, OperatorInfo, RunEvent, StageInfo } from "../scheduler/events.js";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import { formatSite } from "../errors.js";
-import { formatBytes, formatCount } from "../units.js";
+import { formatSite } from "../messages/errors.js";
+import { formatBytes, formatCount } from "../messages/units.js";
 import { Section } from "./parts.js";
 import type { Run } from "./run.js";
 import { type Column, Table } from "./table.js";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { formatDuration, plural } from "../units.js";
+import { formatDuration, plural } from "../messages/units.js";
 import { Badge, hueOf, Section } from "./parts.js";
 import type { JobDetail, Span } from "./run.js";
 

@@ -1,5 +1,5 @@
 // What a task tells the driver. Plain data.
-import type { Site } from "../errors.js";
+import type { Site } from "../messages/errors.js";
 import type { Label } from "./plan.js";
 
 export interface TaskMetrics {

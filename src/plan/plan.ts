@@ -1,8 +1,8 @@
 // What the driver tells a worker to do. All of it is plain data, and it travels as bytes.
 
-import type { Site } from "../errors.js";
 import type { ReaderName, WriterName } from "../io/formats/registry.js";
-import type { FileSplit } from "../io/splits.js";
+import type { FileSplit } from "../io/listing/splits.js";
+import type { Site } from "../messages/errors.js";
 import type { Environment } from "../packages/environment.js";
 
 /** The operation that the user called, and where. */

@@ -1,4 +1,4 @@
-import { RddError } from "../errors.js";
+import { RddError } from "../messages/errors.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
 import type { Thrown } from "./outcome.js";

@@ -2,8 +2,8 @@
 
 import { types } from "node:util";
 import type { Root } from "../closures/trail.js";
-import { JobError } from "../errors.js";
 import { ship } from "../lineage/node.js";
+import { JobError } from "../messages/errors.js";
 import type { Label, Ordering } from "../plan/plan.js";
 import { tooManyPartitions } from "../scheduler/action.js";
 import { type Settings, setting } from "../settings/settings.js";

@@ -1,5 +1,5 @@
 import { checkConstruction, checkMethods } from "../signatures/check.js";
-import type { AnyRDD } from "./api/types.js";
+import type { AnyRDD } from "./types.js";
 
 /** How an RDD depends on a parent. */
 export abstract class Dependency<R extends AnyRDD = AnyRDD> {

@@ -1,7 +1,7 @@
 import type { Root } from "../closures/trail.js";
-import { JobError } from "../errors.js";
 import type { Node } from "../lineage/node.js";
 import { callSite } from "../loader/sites.js";
+import { JobError } from "../messages/errors.js";
 import type { Label } from "../plan/plan.js";
 import type { Action } from "../scheduler/action.js";
 import type { Engine } from "../scheduler/engine.js";

@@ -1,15 +1,16 @@
-import { JobError } from "../errors.js";
-import { type JdbcConnect, JdbcInputFormat, type JdbcRow } from "../io/stores/sql/formats.js";
+import { JdbcInputFormat } from "../io/stores/sql/formats.js";
+import type { JdbcConnect, JdbcRow } from "../io/stores/sql/types.js";
 import type { Node } from "../lineage/node.js";
 import { callSite } from "../loader/sites.js";
+import { JobError } from "../messages/errors.js";
 import { locate } from "../scheduler/failures.js";
 import { checkConstruction } from "../signatures/check.js";
-import type { Value } from "./api/types.js";
 import { partitionCount } from "./arguments.js";
 import { Call, sessionOf } from "./handle.js";
 import { eachRecord } from "./operators/narrow.js";
 import { storeNode } from "./operators/stores.js";
 import { RDD } from "./rdd.js";
+import type { Value } from "./types.js";
 
 /**
  * The rows of a SQL query, which runs once for each partition with the two ends of a range for its two `?` marks.

@@ -1,6 +1,6 @@
-import { JobError } from "../errors.js";
 import { type Layout, Node, type Partitioner as Placer, type Planner } from "../lineage/node.js";
 import { callSite } from "../loader/sites.js";
+import { JobError } from "../messages/errors.js";
 import type { Label } from "../plan/plan.js";
 import { checkConstruction, checkMethods } from "../signatures/check.js";
 import { leaveOut } from "../signatures/left-out.js";
@@ -9,9 +9,9 @@ import { rangeBounds, rangePartition } from "../summaries/range-bounds.js";
 import { equal } from "../values/equality.js";
 import { hashPartition } from "../values/jvm-hash.js";
 import { type Comparator, compare } from "../values/order.js";
-import type { PairRDD } from "./api/types.js";
 import { type Order, orderOf, partitionCount, wholeNumber } from "./arguments.js";
 import { Call } from "./handle.js";
+import type { PairRDD } from "./types.js";
 
 /** Decides which partition each key goes to. Any object with these members will do, so extending this is a choice. */
 export abstract class Partitioner<K = unknown> implements Placer<K> {

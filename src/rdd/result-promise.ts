@@ -1,5 +1,5 @@
-import { JobError } from "../errors.js";
 import { callSite } from "../loader/sites.js";
+import { JobError } from "../messages/errors.js";
 
 const RESULT_MEMBERS = [
   ...[

@@ -1,5 +1,5 @@
-import { JobError } from "../errors.js";
 import { callSite } from "../loader/sites.js";
+import { JobError } from "../messages/errors.js";
 import { Secrets } from "../settings/secrets.js";
 import { checkSetting } from "../settings/settings.js";
 import { checkConstruction, checkMethods } from "../signatures/check.js";

@@ -1,5 +1,5 @@
-import { JobError, suggest } from "../errors.js";
 import { callSite } from "../loader/sites.js";
+import { JobError, suggest } from "../messages/errors.js";
 import { checkMethods } from "../signatures/check.js";
 import { withHidden } from "../signatures/members.js";
 import { preview } from "../values/text.js";

@@ -1,9 +1,10 @@
 // Reading a setting's text as the type that a job asks for.
-import { JobError } from "../errors.js";
+
 import { callSite } from "../loader/sites.js";
+import { JobError } from "../messages/errors.js";
+import { parseBytes } from "../messages/units.js";
 import { parseFlag } from "../settings/settings.js";
 import { checkMethods } from "../signatures/check.js";
-import { parseBytes } from "../units.js";
 
 const MILLISECONDS: Record<string, number> = { us: 1e-3, ms: 1, s: 1e3, m: 6e4, min: 6e4, h: 36e5, d: 864e5 };
 

@@ -1,7 +1,7 @@
 // What the figures of a run call for. A small job gets no advice, since nothing would make it noticeably quicker.
-import { formatSite } from "../errors.js";
+import { formatSite } from "../messages/errors.js";
+import { formatBytes, formatCount } from "../messages/units.js";
 import type { OperatorInfo, StageInfo } from "../scheduler/events.js";
-import { formatBytes, formatCount } from "../units.js";
 import { type RunRecorder, type StageRecord, sumOf, type TaskRecord } from "./run-record.js";
 
 export interface Advice {

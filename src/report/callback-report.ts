@@ -1,7 +1,7 @@
 // What the compiler made of each callback, for `--explain`.
 import type { ChalkInstance } from "chalk";
-import { formatSite } from "../errors.js";
-import { escapeControls } from "../printing.js";
+import { formatSite } from "../messages/errors.js";
+import { escapeControls } from "../messages/printing.js";
 import type { CallbackInfo, RunEvent } from "../scheduler/events.js";
 import { callAt } from "./source-lines.js";
 import { shorten } from "./terminal.js";

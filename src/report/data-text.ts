@@ -1,4 +1,4 @@
-import { escapeInQuotes, hasControls } from "../printing.js";
+import { escapeInQuotes, hasControls } from "../messages/printing.js";
 
 /** Data as JSON or YAML that parses to the same values, and holds no raw control character. */
 export async function dataText(data: unknown, format: "json" | "yaml"): Promise<string> {

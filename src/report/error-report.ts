@@ -1,9 +1,9 @@
 import { isAbsolute } from "node:path";
 import type { ChalkInstance } from "chalk";
-import { errorCode, formatSite, InputError, RddError, type Site, UsageError } from "../errors.js";
 import { withoutWanted } from "../loader/resolve.js";
 import { displayPath, userFrames } from "../loader/sites.js";
-import { escapeControls, escapeLines, escapeMessage } from "../printing.js";
+import { errorCode, formatSite, InputError, RddError, type Site, UsageError } from "../messages/errors.js";
+import { escapeControls, escapeLines, escapeMessage } from "../messages/printing.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";
 import { sourceLine } from "./source-lines.js";

@@ -1,9 +1,9 @@
 import type { ChalkInstance } from "chalk";
-import { formatSite } from "../errors.js";
+import { formatSite } from "../messages/errors.js";
+import { escapeControls } from "../messages/printing.js";
+import { plural } from "../messages/units.js";
 import type { Label } from "../plan/plan.js";
-import { escapeControls } from "../printing.js";
 import type { OperatorInfo, RunEvent, StageInfo } from "../scheduler/events.js";
-import { plural } from "../units.js";
 import { CallbackLedger, renderCallbacks } from "./callback-report.js";
 import { areFused, describeSink } from "./plan-text.js";
 import { callAt } from "./source-lines.js";

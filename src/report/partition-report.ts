@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from "node:util";
 import type { ChalkInstance } from "chalk";
+import { escapeControls } from "../messages/printing.js";
+import { formatBytes, formatCount, formatDuration, plural } from "../messages/units.js";
 import { splitOutputName } from "../plan/output-names.js";
-import { escapeControls } from "../printing.js";
-import { formatBytes, formatCount, formatDuration, plural } from "../units.js";
 import { type Advice, adviseOn } from "./advice.js";
 import { type JobRecord, type RunRecord, RunRecorder, type StageRecord, sumOf, type TaskRecord } from "./run-record.js";
 import { type Column, printPainted, renderTable, shorten, widthOf, wrap } from "./terminal.js";

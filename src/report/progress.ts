@@ -1,8 +1,8 @@
 import { fstatSync } from "node:fs";
 import type { ChalkInstance } from "chalk";
-import { escapeControls, print } from "../printing.js";
+import { escapeControls, print } from "../messages/printing.js";
+import { formatBytes, formatCount, formatDuration } from "../messages/units.js";
 import type { RunEvent } from "../scheduler/events.js";
-import { formatBytes, formatCount, formatDuration } from "../units.js";
 import { Footer } from "./footer.js";
 import { paintFor, shorten } from "./terminal.js";
 import type { Watcher } from "./watcher.js";

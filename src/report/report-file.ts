@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, extname, resolve } from "node:path";
-import { UsageError } from "../errors.js";
 import { onDisk } from "../io/file-systems/local.js";
+import { UsageError } from "../messages/errors.js";
 import { adviseOn } from "./advice.js";
 import { RunRecorder } from "./run-record.js";
 import type { Ending, Watcher } from "./watcher.js";

@@ -1,4 +1,4 @@
-import { formatSite } from "../errors.js";
+import { formatSite } from "../messages/errors.js";
 import type { FailureInfo, JobGroup, RunEvent, StageInfo, Status, TaskInfo } from "../scheduler/events.js";
 
 /** Raised when a field of the report changes its meaning or goes. New fields do not raise it. */

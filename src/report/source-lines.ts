@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import type { Site } from "../errors.js";
 import { withoutSecrets } from "../io/network/addresses.js";
+import type { Site } from "../messages/errors.js";
 
 /** A file that is refused for its size is quoted too. */
 const MOST_LINES = 1_000_000;

@@ -2,9 +2,9 @@ import type { ChalkInstance } from "chalk";
 import { codecOfPath } from "../io/codecs/registry.js";
 import type { LocatedRecord } from "../io/formats/format.js";
 import type { ReaderName } from "../io/formats/registry.js";
-import { SPLIT_SLOP } from "../io/splits.js";
-import { escapeControls } from "../printing.js";
-import { formatCount, plural } from "../units.js";
+import { SPLIT_SLOP } from "../io/listing/splits.js";
+import { escapeControls } from "../messages/printing.js";
+import { formatCount, plural } from "../messages/units.js";
 import { renderTable, shorten } from "./terminal.js";
 
 export interface ExplainedSplit {

@@ -1,7 +1,7 @@
 // Text for a terminal: colour that follows the stream, and tables that line up.
 import { Chalk, type ChalkInstance } from "chalk";
 import Table from "cli-table3";
-import { print } from "../printing.js";
+import { print } from "../messages/printing.js";
 
 export function paintFor(stream: NodeJS.WriteStream): ChalkInstance {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;

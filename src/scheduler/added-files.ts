@@ -3,16 +3,16 @@ import { open } from "node:fs/promises";
 import { basename, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Blob } from "../backend/backend.js";
-import { InputError } from "../errors.js";
 import type { IoContext } from "../io/context.js";
 import { unescaped } from "../io/escapes.js";
 import type { FileStatus, ReadableFileSystem } from "../io/file-systems/file-system.js";
 import { onDisk } from "../io/file-systems/local.js";
 import { inputSystemOf, schemeOf } from "../io/file-systems/registry.js";
-import { ListedFile } from "../io/listed-file.js";
+import { ListedFile } from "../io/listing/listed-file.js";
 import { isAddress } from "../io/network/addresses.js";
 import { removeQuietly, Scratch } from "../io/scratch.js";
 import { uniqueId } from "../lineage/node.js";
+import { InputError } from "../messages/errors.js";
 import type { AddedFilesPlan } from "../plan/plan.js";
 
 const EXECUTABLE = 0o755;

@@ -1,7 +1,7 @@
 import type { Attempt } from "../backend/backend.js";
 import { mapWorkerStack } from "../closures/worker-code.js";
-import { formatSite, InputError, JobError, RddError, UsageError } from "../errors.js";
 import { userFrames } from "../loader/sites.js";
+import { formatSite, InputError, JobError, RddError, UsageError } from "../messages/errors.js";
 import type { TaskFailure, Thrown } from "../plan/outcome.js";
 import type { Label } from "../plan/plan.js";
 import { BUILTINS } from "../values/builtins.js";

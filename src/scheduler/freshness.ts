@@ -1,5 +1,5 @@
 import type { Backend } from "../backend/backend.js";
-import { FileChanged } from "../io/listed-file.js";
+import { FileChanged } from "../io/listing/listed-file.js";
 import { type Input, type Node, type Planner, postOrder, sourcesOf, uniqueId } from "../lineage/node.js";
 import type { CacheLedger } from "./cache-ledger.js";
 import { locate } from "./failures.js";

@@ -1,6 +1,6 @@
-import { printWarning } from "../printing.js";
+import { printWarning } from "../messages/printing.js";
+import { outlets } from "../messages/warnings.js";
 import type { Settings } from "../settings/settings.js";
-import { outlets } from "../warnings.js";
 import type { RunEvent, RunListener } from "./events.js";
 
 /** What the command tells the contexts that a job makes. It stays empty when rddjs is used as a library. */

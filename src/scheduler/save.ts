@@ -1,12 +1,12 @@
-import { JobError } from "../errors.js";
 import { warningAt } from "../io/context.js";
 import { fileSystemOf } from "../io/file-systems/registry.js";
 import { loadWriter, type WriterName } from "../io/formats/registry.js";
-import { outputRules, type SaveOptions } from "../io/output-settings.js";
-import { warnOfDash, warnOfTilde } from "../io/path-warnings.js";
-import { checkOptionNames } from "../io/plan-input.js";
+import { warnOfDash, warnOfTilde } from "../io/listing/path-warnings.js";
+import { checkOptionNames } from "../io/listing/plan-input.js";
+import { outputRules, type SaveOptions } from "../io/saving/output-settings.js";
 import type { Node, Planner } from "../lineage/node.js";
 import { spooledNode } from "../lineage/primitives.js";
+import { JobError } from "../messages/errors.js";
 import { outputName } from "../plan/output-names.js";
 import { type Label, partName, type Sink } from "../plan/plan.js";
 import type { SavedFolders } from "../task/steps/save-folders.js";

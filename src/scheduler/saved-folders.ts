@@ -1,9 +1,9 @@
 import type { IoContext } from "../io/context.js";
 import type { FileWriterFormat, TableFormat } from "../io/formats/format.js";
-import { reviewPartitionBy } from "../io/partitioning/checks.js";
+import { reviewPartitionBy } from "../io/saving/partitioning/checks.js";
 import type { SavedFolders } from "../task/steps/save-folders.js";
 
-export { checkPartitionBy } from "../io/partitioning/checks.js";
+export { checkPartitionBy } from "../io/saving/partitioning/checks.js";
 
 /** Reviews what the tasks of a save with `partitionBy` wrote, and gives the paths of their parts below its folder. */
 export function reviewFolders(

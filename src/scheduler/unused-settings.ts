@@ -1,8 +1,9 @@
 // Finds the settings of Spark and Hadoop that a job gives and that would otherwise do nothing in silence.
-import { editDistance } from "../errors.js";
+
 import { HADOOP } from "../io/foreign-settings.js";
-import { OUTPUT_SETTING_KEYS } from "../io/output-settings.js";
-import { READ_SETTING_KEYS } from "../io/read-settings.js";
+import { READ_SETTING_KEYS } from "../io/listing/read-settings.js";
+import { OUTPUT_SETTING_KEYS } from "../io/saving/output-settings.js";
+import { editDistance } from "../messages/errors.js";
 import { SETTING_KEYS, type Settings } from "../settings/settings.js";
 
 const anyOf = (...patterns: string[]): RegExp =>

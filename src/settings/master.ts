@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { type Site, UsageError } from "../errors.js";
+import { type Site, UsageError } from "../messages/errors.js";
 import { cpuQuota } from "./cpu-quota.js";
 
 export interface LocalMaster {

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import { resourceLimits } from "node:worker_threads";
-import { JobError, type Site } from "../errors.js";
-import { formatBytes } from "../units.js";
+import { JobError, type Site } from "../messages/errors.js";
+import { formatBytes } from "../messages/units.js";
 import { type Settings, setting } from "./settings.js";
 
 /** How the one budget is divided, in bytes. The shares are fixed, so that a task spills at the same point in every run. */

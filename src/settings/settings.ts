@@ -1,6 +1,6 @@
 import { tmpdir, totalmem } from "node:os";
-import { type Site, suggest, UsageError } from "../errors.js";
-import { parseBytes } from "../units.js";
+import { type Site, suggest, UsageError } from "../messages/errors.js";
+import { parseBytes } from "../messages/units.js";
 import { parseMaster } from "./master.js";
 
 /** Settings as users write them: text by key. */

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { crc32 } from "node:zlib";
-import { InputError } from "../errors.js";
 import { onDisk } from "../io/file-systems/local.js";
+import { InputError } from "../messages/errors.js";
 import { ByteWriter } from "../values/encoding/byte-writer.js";
 
 /** Where a block is in its file. */

@@ -1,4 +1,4 @@
-import type { Chunk, Pairs } from "../chunks.js";
+import type { Chunk, Pairs } from "../flow/chunks.js";
 import { KeyIndex } from "../tables/key-index.js";
 import { sizeOf } from "../values/size.js";
 import { Growth } from "./growth.js";

@@ -1,6 +1,6 @@
-import type { Pairs } from "../chunks.js";
+import type { Pairs } from "../flow/chunks.js";
+import { formatBytes } from "../messages/units.js";
 import { KeyIndex } from "../tables/key-index.js";
-import { formatBytes } from "../units.js";
 import { sizeOf } from "../values/size.js";
 import { preview } from "../values/text.js";
 import { ValueError } from "../values/value-error.js";

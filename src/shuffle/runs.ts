@@ -1,4 +1,4 @@
-import { type Chunk, Pairs } from "../chunks.js";
+import { type Chunk, Pairs } from "../flow/chunks.js";
 import { sizeOf } from "../values/size.js";
 import type { Extent } from "./block-file.js";
 import type { Workspace } from "./workspace.js";

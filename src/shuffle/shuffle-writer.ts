@@ -1,4 +1,4 @@
-import { Pairs } from "../chunks.js";
+import { Pairs } from "../flow/chunks.js";
 import { ByteWriter } from "../values/encoding/byte-writer.js";
 import { writeBatch } from "../values/encoding/encode.js";
 import type { Meter } from "./meter.js";

@@ -1,4 +1,4 @@
-import { Pairs } from "../chunks.js";
+import { Pairs } from "../flow/chunks.js";
 import { comparatorOf, type GivenOrder } from "../summaries/given-order.js";
 import { inOrder, picked, type Weigher } from "./runs.js";
 import { sortedOrder } from "./sort-keys.js";

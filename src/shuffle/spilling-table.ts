@@ -1,4 +1,4 @@
-import type { Chunk, Pairs } from "../chunks.js";
+import type { Chunk, Pairs } from "../flow/chunks.js";
 import { equal } from "../values/equality.js";
 import { valueHash } from "../values/value-hash.js";
 import type { Meter } from "./meter.js";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { collectGarbage } from "../collect-garbage.js";
+import { collectGarbage } from "../platform/collect-garbage.js";
 import type { MemoryPlan } from "../settings/memory.js";
 import { ByteWriter } from "../values/encoding/byte-writer.js";
 import { readBatches } from "../values/encoding/decode.js";

@@ -1,12 +1,12 @@
 // Holds each call against its declaration, so that no argument is dropped, and no callback waits for one, in silence.
 
 import { DRIVER_ONLY } from "../closures/bundle.js";
-import { formatSite, JobError } from "../errors.js";
 import { Stamp } from "../loader/origin.js";
 import { callSite } from "../loader/sites.js";
+import { formatSite, JobError } from "../messages/errors.js";
+import { outlets, warn } from "../messages/warnings.js";
 import type { AnyFunction } from "../values/encoding/format.js";
 import { preview } from "../values/text.js";
-import { outlets, warn } from "../warnings.js";
 import { adviceOnExtra, adviceOnExtraRdd, adviceOnLack } from "./advice.js";
 import { isComparator, isKeyFunction, lackOf } from "./callbacks.js";
 import { ACTIONS, type ClassName, type Parameter, parametersIn, SIGNATURES } from "./declarations.js";

@@ -1,6 +1,7 @@
 // The names of Spark's that rddjs leaves out on purpose. docs/from-spark.md has the same table.
-import { JobError } from "../errors.js";
+
 import { callSite } from "../loader/sites.js";
+import { JobError } from "../messages/errors.js";
 import { letAssign, withHidden } from "./members.js";
 
 /** By class: names, and what to use in their place. One that starts with a dot is a property. */

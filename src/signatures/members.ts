@@ -21,3 +21,11 @@ export function withHidden<T extends object, Members extends object>(object: T, 
   }
   return object as T & Members;
 }
+
+/** Gives a class the members of other classes, which exist only to keep its methods in groups. */
+export function addMethods(type: { prototype: object }, groups: readonly { prototype: object }[]): void {
+  for (const { prototype } of groups) {
+    const { constructor: _, ...members } = Object.getOwnPropertyDescriptors(prototype);
+    Object.defineProperties(type.prototype, members);
+  }
+}

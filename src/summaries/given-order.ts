@@ -1,7 +1,7 @@
+import { warn } from "../messages/warnings.js";
 import { equal } from "../values/equality.js";
 import { type Comparator, compare } from "../values/order.js";
 import { ValueError } from "../values/value-error.js";
-import { warn } from "../warnings.js";
 
 /** A comparator of the user's, or a function whose results are in natural order. */
 export interface GivenOrder {

@@ -1,4 +1,4 @@
-import { JobError } from "../errors.js";
+import { JobError } from "../messages/errors.js";
 import { checkConstruction, checkMethods } from "../signatures/check.js";
 import { withHidden } from "../signatures/members.js";
 import { preview } from "../values/text.js";

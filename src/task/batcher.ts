@@ -1,4 +1,5 @@
-import { type Chunk, Encoded, type Transformer } from "../chunks.js";
+import { type Chunk, Encoded } from "../flow/chunks.js";
+import type { Transformer } from "../flow/streams.js";
 import type { Meter } from "../shuffle/meter.js";
 import { BATCH_BYTES } from "../shuffle/runs.js";
 

@@ -1,10 +1,12 @@
-import { type Chunk, type Encoded, isSync, type Stream, transform } from "../chunks.js";
+import type { Chunk, Encoded } from "../flow/chunks.js";
+import { isSync, type Stream, transform } from "../flow/streams.js";
 import type { RecordStep } from "../plan/plan.js";
 import type { Extent } from "../shuffle/block-file.js";
 import { BatchJoiner, FEW_RECORDS } from "./batch-joiner.js";
 import { Batcher } from "./batcher.js";
+import type { Demand } from "./loop/demand.js";
 import type { LoopSpec, Terminal } from "./loop/fuse.js";
-import { type Demand, TieredLoop } from "./loop/tiers.js";
+import { TieredLoop } from "./loop/tiers.js";
 import { PartitionIterator } from "./partition-iterator.js";
 import { readRecords } from "./read-records.js";
 import type { Task } from "./task.js";

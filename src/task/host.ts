@@ -1,4 +1,4 @@
-import type { Stream } from "../chunks.js";
+import type { Stream } from "../flow/streams.js";
 import type { MemoryPlan } from "../settings/memory.js";
 import type { Extent } from "../shuffle/block-file.js";
 import type { BlockSink } from "../shuffle/shuffle-writer.js";

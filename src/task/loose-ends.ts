@@ -1,11 +1,11 @@
 // What a task's callbacks started and did not wait for. In plain Node it would finish, or end the process.
 
 import { setImmediate as nextTurn, setTimeout as pause } from "node:timers/promises";
-import { JobError } from "../errors.js";
 import { Ledger, work } from "../loader/guards.js";
+import { JobError } from "../messages/errors.js";
+import { warn } from "../messages/warnings.js";
 import { setting } from "../settings/settings.js";
 import { preview } from "../values/text.js";
-import { warn } from "../warnings.js";
 import type { Task } from "./task.js";
 
 /** What Node calls a file or network operation that is under way. Each ends by itself, unlike a timer or a socket. */

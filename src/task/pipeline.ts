@@ -1,6 +1,6 @@
 import { isSelfContained } from "../closures/instantiate.js";
+import { formatBytes } from "../messages/units.js";
 import { isRecordWork, type PartitionStep, type Sink, type Source, type Work } from "../plan/plan.js";
-import { formatBytes } from "../units.js";
 import { ValueError } from "../values/value-error.js";
 import { Feed } from "./feed.js";
 import { inputSplitOf } from "./input-split.js";

@@ -1,4 +1,4 @@
-import type { Chunk } from "../chunks.js";
+import type { Chunk } from "../flow/chunks.js";
 import { endsOnError, Failure } from "./loop/failure.js";
 import type { Task } from "./task.js";
 

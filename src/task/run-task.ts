@@ -1,7 +1,8 @@
 import { deserialize } from "node:v8";
 import type { Bundle } from "../closures/bundle.js";
 import { openBundle } from "../closures/unpack.js";
-import { formatSite } from "../errors.js";
+import { formatSite } from "../messages/errors.js";
+import { outlets } from "../messages/warnings.js";
 import { enterEnvironment } from "../packages/environment.js";
 import type { TaskFailure, TaskOutcome, TaskSuccess } from "../plan/outcome.js";
 import type { StagePlan } from "../plan/plan.js";
@@ -11,7 +12,6 @@ import { LostBlockError } from "../shuffle/block-file.js";
 import { encodeRecords } from "../values/encoding/encode.js";
 import { preview } from "../values/text.js";
 import { nesting } from "../values/value-error.js";
-import { outlets } from "../warnings.js";
 import type { TaskHost } from "./host.js";
 import { LooseEnds } from "./loose-ends.js";
 import { openPipeline } from "./pipeline.js";

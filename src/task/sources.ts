@@ -1,5 +1,6 @@
-import { type Chunk, Pairs, transform } from "../chunks.js";
-import { JobError } from "../errors.js";
+import { type Chunk, Pairs } from "../flow/chunks.js";
+import { transform } from "../flow/streams.js";
+import { JobError } from "../messages/errors.js";
 import type { Label, Source, Work } from "../plan/plan.js";
 import { readBatches } from "../values/encoding/decode.js";
 import { batchesIn } from "../values/encoding/rows.js";

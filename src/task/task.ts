@@ -1,7 +1,7 @@
-import type { Stream } from "../chunks.js";
 import type { Bundle } from "../closures/bundle.js";
-import { JobError } from "../errors.js";
+import type { Stream } from "../flow/streams.js";
 import type { IoContext } from "../io/context.js";
+import { JobError } from "../messages/errors.js";
 import type { TaskMetrics, Verdict } from "../plan/outcome.js";
 import type { AddedFilesPlan, Label, Merge, Ordering, Ref, StagePlan, TaskPlan } from "../plan/plan.js";
 import { setting } from "../settings/settings.js";

@@ -1,7 +1,7 @@
 // A user's text never reaches the terminal as a control code, whatever prints it.
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { print } from "../../src/printing.js";
+import { print } from "../../src/messages/printing.js";
 import { folderWith, JOB_PREAMBLE, rdd, runJob, startNode } from "../support.js";
 
 /** It starts with a colour that is not one of ours, then has C0, DEL, C1 and both kinds of reordering. */

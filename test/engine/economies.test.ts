@@ -3,7 +3,7 @@ import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { collectGarbage } from "../../src/collect-garbage.js";
+import { collectGarbage } from "../../src/platform/collect-garbage.js";
 import { folderWith, runJob, sharedContext, testContext, until } from "../support.js";
 
 const sc = sharedContext();

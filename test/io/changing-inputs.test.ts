@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { listInputs } from "../../src/io/list-inputs.js";
-import { ListedFile } from "../../src/io/listed-file.js";
+import { listInputs } from "../../src/io/listing/list-inputs.js";
+import { ListedFile } from "../../src/io/listing/listed-file.js";
 import { collectWarnings, folderWith, sharedContext, testContext } from "../support.js";
 import { ioWith } from "./file-system-suite.js";
 

@@ -2,13 +2,13 @@ import { randomUUID } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { beforeEach, expect, test } from "vitest";
+import { gather } from "../../src/flow/streams.js";
 import type { IoContext } from "../../src/io/context.js";
 import type { FileSystem } from "../../src/io/file-systems/file-system.js";
 import { fileSystemOf } from "../../src/io/file-systems/registry.js";
-import type { Row } from "../../src/io/formats/rows.js";
-import { listInputs } from "../../src/io/list-inputs.js";
-import { ListedFile } from "../../src/io/listed-file.js";
-import { gather } from "../../src/io/streams.js";
+import type { Row } from "../../src/io/formats/rows/rows.js";
+import { listInputs } from "../../src/io/listing/list-inputs.js";
+import { ListedFile } from "../../src/io/listing/listed-file.js";
 import { fixture, read, testIo } from "./formats/harness.js";
 
 /** For file systems, which look only at the settings and the working folder. */

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { OUTPUT_SETTING_KEYS, outputRules } from "../../src/io/output-settings.js";
+import { OUTPUT_SETTING_KEYS, outputRules } from "../../src/io/saving/output-settings.js";
 import { collectWarnings, folderWith, sharedContext, testContext } from "../support.js";
 import { testIo } from "./formats/harness.js";
 

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { fileSystemOf } from "../../src/io/file-systems/registry.js";
-import { ListedFile } from "../../src/io/listed-file.js";
+import { ListedFile } from "../../src/io/listing/listed-file.js";
 import { Exchange } from "../../src/io/network/http.js";
 import { fileSystemSuite, ioWith, numberedBytes, readFully, writeFile } from "../io/file-system-suite.js";
 import { snippet } from "../manual.js";

@@ -1,15 +1,15 @@
 import { createHash } from "node:crypto";
 import { inspect } from "node:util";
 import { beforeAll, describe, expect, test } from "vitest";
-import { Claim } from "../../src/io/file-systems/claim.js";
-import type { CopyingFileSystem } from "../../src/io/file-systems/copy-commit.js";
 import type { FileSystem } from "../../src/io/file-systems/file-system.js";
 import { fileSystemOf } from "../../src/io/file-systems/registry.js";
 import { Bucket } from "../../src/io/file-systems/s3/bucket.js";
 import { copyObject } from "../../src/io/file-systems/s3/upload.js";
 import { newOwnedName } from "../../src/io/leftovers.js";
-import { listInputs } from "../../src/io/list-inputs.js";
+import { listInputs } from "../../src/io/listing/list-inputs.js";
 import { inParallel } from "../../src/io/network/in-parallel.js";
+import { Claim } from "../../src/io/saving/claim.js";
+import type { CopyingFileSystem } from "../../src/io/saving/copy-commit.js";
 import { fileSystemSuite, ioWith, numberedBytes, readFully, writeFile } from "../io/file-system-suite.js";
 import { rdd } from "../support.js";
 import { expectFailureWhenStopped, remoteJobSuite, SECRET } from "./job-suite.js";

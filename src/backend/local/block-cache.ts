@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
-import { collectGarbage } from "../../collect-garbage.js";
 import { removeQuietly, type Scratch } from "../../io/scratch.js";
 import type { CacheBlock } from "../../lineage/task-plan.js";
+import { collectGarbage } from "../../platform/collect-garbage.js";
 import { BlockFileWriter } from "../../shuffle/block-file.js";
 import type { CachedPartition } from "../../task/host.js";
 import type { StorageChange } from "../backend.js";

@@ -1,6 +1,6 @@
 // The worker's half of `heap-guard.ts`.
 import { getHeapStatistics } from "node:v8";
-import { collectGarbage } from "../../collect-garbage.js";
+import { collectGarbage } from "../../platform/collect-garbage.js";
 import { HEAP_PROBE } from "./protocol.js";
 
 /** A heap that is nearly full is collected again only once it has grown by this much. */

@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { type ResourceLimits, SHARE_ENV } from "node:worker_threads";
 import type { Piscina } from "piscina";
-import { entryUrl } from "../../paths.js";
+import { entryUrl } from "../../platform/dist.js";
 import { parseMaster } from "../../settings/master.js";
 import { HEAP_TO_SPARE, type MemoryPlan, planMemory } from "../../settings/memory.js";
 import { type Settings, setting } from "../../settings/settings.js";

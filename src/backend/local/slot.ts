@@ -1,9 +1,9 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
-import { errorCode, errorMessage, JobError } from "../../errors.js";
+import { errorCode, errorMessage, JobError } from "../../messages/errors.js";
+import { formatBytes } from "../../messages/units.js";
+import { warn } from "../../messages/warnings.js";
 import { describeThrown } from "../../plan/thrown.js";
 import type { MemoryPlan } from "../../settings/memory.js";
-import { formatBytes } from "../../units.js";
-import { warn } from "../../warnings.js";
 import type { Blob } from "../backend.js";
 import { guardHeap } from "./heap-guard.js";
 import { type Pool, takePool } from "./pools.js";

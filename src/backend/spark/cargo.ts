@@ -7,7 +7,6 @@ import { deserialize } from "node:v8";
 import type { BuildFailure, Metafile, TsconfigRaw } from "esbuild";
 import { create } from "tar";
 import type { Bundle } from "../../closures/bundle.js";
-import { errorMessage, JobError } from "../../errors.js";
 import { stripTypes } from "../../loader/compile/strip-types.js";
 import { findOwn } from "../../loader/project/find-file.js";
 import { packageFolder, projectOf } from "../../loader/project/folders.js";
@@ -16,7 +15,8 @@ import { compilerOptionsOf, tsconfigsOf, workingTsconfig } from "../../loader/pr
 import { isTyped, SUFFIXES } from "../../loader/resolve.js";
 import { displayPath } from "../../loader/sites.js";
 import { readSource } from "../../loader/source.js";
-import { DIST_URL } from "../../paths.js";
+import { errorMessage, JobError } from "../../messages/errors.js";
+import { DIST_URL } from "../../platform/dist.js";
 
 const RUNTIME = resolve(fileURLToPath(DIST_URL), "..");
 const NEVER_LOADED = /\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$/;

@@ -3,8 +3,8 @@ import { accessSync, constants, existsSync, readdirSync, readFileSync, realpathS
 import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { UsageError } from "../../errors.js";
-import { DIST_URL } from "../../paths.js";
+import { UsageError } from "../../messages/errors.js";
+import { DIST_URL } from "../../platform/dist.js";
 import { cachedFile } from "./file-cache.js";
 
 const run = promisify(execFile);

@@ -1,8 +1,8 @@
 import { runInNewContext } from "node:vm";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
-import { errorCode, InputError, JobError, UsageError } from "../../errors.js";
 import { Scratch } from "../../io/scratch.js";
-import { entryUrl } from "../../paths.js";
+import { errorCode, InputError, JobError, UsageError } from "../../messages/errors.js";
+import { entryUrl } from "../../platform/dist.js";
 import { type Settings, setting } from "../../settings/settings.js";
 import { type Message, text } from "./wire.js";
 

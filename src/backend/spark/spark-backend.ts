@@ -1,6 +1,6 @@
 // An entry point of its own, so that a run on a local master loads none of this folder.
 import { deserialize, serialize } from "node:v8";
-import { UsageError } from "../../errors.js";
+import { UsageError } from "../../messages/errors.js";
 import type { StagePlan } from "../../plan/plan.js";
 import { type Settings, setting } from "../../settings/settings.js";
 import type { Backend, StageListener, StageRequest, StorageChange, TaskRequest } from "../backend.js";

@@ -1,5 +1,5 @@
 import { deserialize } from "node:v8";
-import { JobError } from "../../errors.js";
+import { JobError } from "../../messages/errors.js";
 import type { TaskFailure } from "../../plan/outcome.js";
 import { describeThrown } from "../../plan/thrown.js";
 import { type Attempt, type StageListener, type StageRequest, type StorageChange, TaskFailed } from "../backend.js";

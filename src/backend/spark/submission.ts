@@ -5,7 +5,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Duplex, Readable } from "node:stream";
-import { errorMessage, InputError, UsageError } from "../../errors.js";
+import { errorMessage, InputError, UsageError } from "../../messages/errors.js";
 import { type Settings, setting } from "../../settings/settings.js";
 import type { Installation } from "./installation.js";
 

@@ -1,7 +1,8 @@
 // What differs between the machine that submits a job and those that run it.
-import { InputError } from "../../errors.js";
+
 import { stripFileScheme } from "../../io/file-systems/local.js";
 import { siteSettings } from "../../io/hadoop-site.js";
+import { InputError } from "../../messages/errors.js";
 import type { StagePlan } from "../../plan/plan.js";
 import type { Settings } from "../../settings/settings.js";
 

@@ -1,11 +1,11 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { ChalkInstance } from "chalk";
-import { suggest, UsageError } from "../../errors.js";
 import { onDisk } from "../../io/file-systems/local.js";
-import { escapeControls } from "../../printing.js";
+import { suggest, UsageError } from "../../messages/errors.js";
+import { escapeControls } from "../../messages/printing.js";
+import { formatDuration } from "../../messages/units.js";
 import { printPainted, renderTable, shorten } from "../../report/terminal.js";
-import { formatDuration } from "../../units.js";
 import { ExitStatus } from "../exit.js";
 import { differences, sortLines } from "./compare.js";
 import { type Result, toJunit } from "./junit.js";

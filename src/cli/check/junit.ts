@@ -1,4 +1,4 @@
-import { escapeLines } from "../../printing.js";
+import { escapeLines } from "../../messages/printing.js";
 import type { Difference } from "./compare.js";
 
 export interface Result {

@@ -1,6 +1,6 @@
 import { existsSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
-import { suggest, UsageError } from "../../errors.js";
+import { suggest, UsageError } from "../../messages/errors.js";
 import { isMapping, readYaml, type YamlFile } from "../yaml-file.js";
 
 /** For each saved folder, the text of each part, or its digest if it is long or not text. */

@@ -3,8 +3,8 @@ import { createRequire } from "node:module";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onDisk } from "../../io/file-systems/local.js";
-import { DIST_URL } from "../../paths.js";
-import { print } from "../../printing.js";
+import { print } from "../../messages/printing.js";
+import { DIST_URL } from "../../platform/dist.js";
 import { nextSteps, type Surroundings, starterFiles } from "./starter.js";
 
 const PACKAGE = fileURLToPath(new URL("..", DIST_URL));

@@ -1,8 +1,8 @@
 import { inspect } from "node:util";
-import { errorCode, formatSite, JobError } from "../../errors.js";
 import * as library from "../../index.js";
 import { installLoader } from "../../loader/install.js";
-import { print } from "../../printing.js";
+import { errorCode, formatSite, JobError } from "../../messages/errors.js";
+import { print } from "../../messages/printing.js";
 import { handles } from "../../rdd/handle.js";
 import { printPainted, widthOf } from "../../report/terminal.js";
 import { launch } from "../../scheduler/launch.js";

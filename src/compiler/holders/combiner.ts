@@ -1,4 +1,4 @@
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { Aggregator } from "../../plan/plan.js";
 import { PartialCombiner } from "../../shuffle/combiner.js";
 import type { Holder } from "../../task/loop/holder.js";

@@ -1,4 +1,4 @@
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { Holder } from "../../task/loop/holder.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import { plus } from "../emit/code.js";

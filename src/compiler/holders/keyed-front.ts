@@ -1,4 +1,4 @@
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { SpillingTable } from "../../shuffle/spilling-table.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
 import type { Context } from "../infer/context.js";

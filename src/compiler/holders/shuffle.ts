@@ -1,4 +1,4 @@
-import type { Pairs } from "../../chunks.js";
+import type { Pairs } from "../../flow/chunks.js";
 import type { Holder } from "../../task/loop/holder.js";
 import type { Task } from "../../task/task.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";

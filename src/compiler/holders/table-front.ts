@@ -1,4 +1,4 @@
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { Front, SpillingTable } from "../../shuffle/spilling-table.js";
 import { type Layout, leavesOf, widthOf } from "../../values/encoding/layout.js";
 import { Rows } from "../../values/encoding/rows.js";

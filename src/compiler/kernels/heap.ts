@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { JobError } from "../../errors.js";
-import { DIST_URL } from "../../paths.js";
+import { JobError } from "../../messages/errors.js";
+import { DIST_URL } from "../../platform/dist.js";
 import type { Kernels } from "./kernels.js";
 
 /** Node's types lack WebAssembly, and so does Node itself under `--jitless`. */

@@ -1,10 +1,10 @@
 import { typedValue } from "../../io/formats/csv/inference.js";
 import { CsvParser } from "../../io/formats/csv/parser.js";
-import type { FieldUse } from "../../io/formats/field-use.js";
-import { inKeyOrder } from "../../io/formats/rows.js";
+import type { FieldUse } from "../../io/formats/rows/field-use.js";
+import { inKeyOrder } from "../../io/formats/rows/rows.js";
+import { TextKind } from "../../io/formats/rows/text-types.js";
+import type { Vector } from "../../io/formats/rows/vectors.js";
 import type { CsvRows, Cutter } from "../../io/formats/shortcuts.js";
-import { TextKind } from "../../io/formats/text-types.js";
-import type { Vector } from "../../io/formats/vectors.js";
 import type { Layout } from "../../values/encoding/layout.js";
 import { MOST_FIELDS } from "../infer/types.js";
 import { CsvViews, isCuttable } from "./csv-views.js";

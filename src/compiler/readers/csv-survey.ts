@@ -1,7 +1,7 @@
 // The first pass of `inferTypes`. It counts the plainest values on their bytes, and shows the reader the others.
 import { type ColumnFinding, isSettled, observe } from "../../io/formats/csv/inference.js";
+import { TextKind } from "../../io/formats/rows/text-types.js";
 import type { CsvFile, Cutter } from "../../io/formats/shortcuts.js";
-import { TextKind } from "../../io/formats/text-types.js";
 import { CsvViews, isCuttable } from "./csv-views.js";
 import type { RunArea } from "./run-area.js";
 

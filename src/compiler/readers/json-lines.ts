@@ -1,5 +1,5 @@
-import type { FieldUse } from "../../io/formats/field-use.js";
 import { parseExactly } from "../../io/formats/json/parse.js";
+import type { FieldUse } from "../../io/formats/rows/field-use.js";
 import type { Cutter } from "../../io/formats/shortcuts.js";
 import { widthOf } from "../../values/encoding/layout.js";
 import { JsonWord } from "../kernels/kernels.js";

@@ -1,6 +1,7 @@
 // Tells the kernels where each used part of a JSON value goes in its row.
-import type { FieldUse } from "../../io/formats/field-use.js";
+
 import { parseExactly } from "../../io/formats/json/parse.js";
+import type { FieldUse } from "../../io/formats/rows/field-use.js";
 import {
   type Conversion,
   conversionOf,

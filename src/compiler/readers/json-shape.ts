@@ -1,5 +1,5 @@
 // The layout of the used parts of JSON values, learnt from examples.
-import type { FieldUse } from "../../io/formats/field-use.js";
+import type { FieldUse } from "../../io/formats/rows/field-use.js";
 import { type Conversion, converted, type Layout, widthOf } from "../../values/encoding/layout.js";
 import { ownValue } from "../../values/properties.js";
 import { MOST_FIELDS } from "../infer/types.js";

@@ -1,5 +1,5 @@
 // Writes vectors as rows.
-import type { TextBytes, Vector } from "../../io/formats/vectors.js";
+import type { TextBytes, Vector } from "../../io/formats/rows/vectors.js";
 import { type Conversion, converted, type Layout, offsetsOf, widthOf } from "../../values/encoding/layout.js";
 import { type Cut, Rows } from "../../values/encoding/rows.js";
 import type { Workbench } from "../kernels/workbench.js";

@@ -1,5 +1,5 @@
 // The calls of `JSON.parse` in one loop.
-import { FieldUse } from "../../io/formats/field-use.js";
+import { FieldUse } from "../../io/formats/rows/field-use.js";
 import { widthOf } from "../../values/encoding/layout.js";
 import type { Context, Parsers } from "../infer/context.js";
 import { observe } from "../infer/observe.js";

@@ -1,8 +1,8 @@
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { ColumnFinding } from "../../io/formats/csv/inference.js";
-import type { FieldUse } from "../../io/formats/field-use.js";
+import type { FieldUse } from "../../io/formats/rows/field-use.js";
+import type { Vector } from "../../io/formats/rows/vectors.js";
 import type { Bounds, CsvFile, CsvRows, Cutter, Shortcuts } from "../../io/formats/shortcuts.js";
-import type { Vector } from "../../io/formats/vectors.js";
 import type { Work } from "../../plan/plan.js";
 import type { Task } from "../../task/task.js";
 import { MOST_FIELDS } from "../infer/types.js";

@@ -1,4 +1,4 @@
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import { PartialCombiner } from "../../shuffle/combiner.js";
 import { fuse, type Takeover, type Terminal } from "../../task/loop/fuse.js";
 import { callbackOf, frontOf, type Holder } from "../../task/loop/holder.js";

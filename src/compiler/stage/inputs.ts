@@ -1,6 +1,6 @@
 // Chunks as a compiled loop reads them.
 import { isAscii, isUtf8 } from "node:buffer";
-import { type Chunk, LineBytes, Pairs } from "../../chunks.js";
+import { type Chunk, LineBytes, Pairs } from "../../flow/chunks.js";
 import { type Layout, leavesOf, signatureOf, widthOf } from "../../values/encoding/layout.js";
 import { Rows } from "../../values/encoding/rows.js";
 import { hasTail } from "../holders/write-rows.js";

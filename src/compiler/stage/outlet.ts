@@ -1,8 +1,8 @@
-import type { Chunk, Encoded } from "../../chunks.js";
+import type { Chunk, Encoded } from "../../flow/chunks.js";
 import type { Label } from "../../plan/plan.js";
+import type { Demand } from "../../task/loop/demand.js";
 import { fuse, type LoopSpec, type Takeover, type Terminal } from "../../task/loop/fuse.js";
 import type { StepStates } from "../../task/loop/loop-builder.js";
-import type { Demand } from "../../task/loop/tiers.js";
 import type { Task } from "../../task/task.js";
 import type { Context } from "../infer/context.js";
 import type { Type } from "../infer/types.js";

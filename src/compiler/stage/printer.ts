@@ -1,5 +1,5 @@
 // `toText` or JSON, straight into the bytes of a part file.
-import { Encoded } from "../../chunks.js";
+import { Encoded } from "../../flow/chunks.js";
 import { jsonOf } from "../builtins/json.js";
 import type { Context } from "../infer/context.js";
 import { flatten } from "../infer/flatten.js";

@@ -1,6 +1,6 @@
-import { type Chunk, Encoded } from "../../chunks.js";
+import { type Chunk, Encoded } from "../../flow/chunks.js";
+import { takesEncoded } from "../../task/loop/demand.js";
 import type { Takeover } from "../../task/loop/fuse.js";
-import { takesEncoded } from "../../task/loop/tiers.js";
 import { signatureOf, widthOf } from "../../values/encoding/layout.js";
 import { BatchWriter } from "../holders/batch-writer.js";
 import { flat } from "../holders/write-rows.js";

@@ -1,5 +1,5 @@
-import { type Chunk, decoded, type Encoded } from "../../chunks.js";
-import type { CompiledRun } from "../../task/loop/tiers.js";
+import { type Chunk, decoded, type Encoded } from "../../flow/chunks.js";
+import type { CompiledRun } from "../../task/loop/demand.js";
 import { areBuiltinsIntact } from "../builtins/builtins.js";
 import type { Workshop } from "../holders/intake.js";
 import { Mirrors } from "../holders/mirrors.js";

@@ -1,5 +1,5 @@
 // Finds the fields that callbacks can read, on any path. It needs no types, and so holds for code that is not compiled.
-import { FieldUse } from "../../io/formats/field-use.js";
+import { FieldUse } from "../../io/formats/rows/field-use.js";
 import type { AnyFunction } from "../../values/encoding/format.js";
 import { isIndex } from "../../values/properties.js";
 import { unitOf, userFunction } from "../infer/user-code.js";

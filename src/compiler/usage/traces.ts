@@ -1,5 +1,5 @@
 // What stands for a value while its uses are traced.
-import type { FieldUse } from "../../io/formats/field-use.js";
+import type { FieldUse } from "../../io/formats/rows/field-use.js";
 import type { Unit } from "../infer/user-code.js";
 import type { Label, Lambda, Variable } from "../lower/ir.js";
 

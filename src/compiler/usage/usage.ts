@@ -1,5 +1,5 @@
 // Follows records from step to step, to find which of their fields are read.
-import { FieldUse } from "../../io/formats/field-use.js";
+import { FieldUse } from "../../io/formats/rows/field-use.js";
 import type { Merge, Work } from "../../plan/plan.js";
 import type { Task } from "../../task/task.js";
 import { Refusal } from "../refusal.js";

@@ -1,4 +1,4 @@
-import type { Stream } from "../../chunks.js";
+import type { Stream } from "../../flow/streams.js";
 import type { FileWriter } from "../file-systems/file-system.js";
 
 /** A split's share of a stream that begins at `start` and runs on past `end`. */

@@ -1,4 +1,4 @@
-import { JobError, suggest } from "../../errors.js";
+import { JobError, suggest } from "../../messages/errors.js";
 import type { FileWriter } from "../file-systems/file-system.js";
 import type { Codec } from "./codec.js";
 

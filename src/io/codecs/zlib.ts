@@ -1,5 +1,5 @@
 import zlib from "node:zlib";
-import type { Stream } from "../../chunks.js";
+import type { Stream } from "../../flow/streams.js";
 import type { FileWriter } from "../file-systems/file-system.js";
 import type { Codec } from "./codec.js";
 

@@ -1,7 +1,6 @@
 import { compress, init } from "@bokuweb/zstd-wasm";
 import { ZSTDDecoder } from "zstddec/stream";
-import { type Stream, transform } from "../../chunks.js";
-import { finishing } from "../streams.js";
+import { finishing, type Stream, transform } from "../../flow/streams.js";
 import type { Codec } from "./codec.js";
 
 interface LibZstd {

@@ -1,7 +1,7 @@
 // What can be had only as one stream is copied to the driver's scratch, and read from there like any file.
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { join, posix } from "node:path";
-import type { Stream } from "../../chunks.js";
+import type { Stream } from "../../flow/streams.js";
 import { setting } from "../../settings/settings.js";
 import type { IoContext } from "../context.js";
 import { KIND_BYTES, kindOf } from "../formats/file-kinds.js";

@@ -1,4 +1,4 @@
-import type { Stream } from "../../chunks.js";
+import type { Stream } from "../../flow/streams.js";
 
 /** What a file system can tell of a file's content without reading it. */
 export interface FileVersion {

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { errorCode } from "../../errors.js";
+import { errorCode } from "../../messages/errors.js";
 
 /** Whether the system says that it has no such call, or not for this user or this kind of file. */
 export function isRefusal(error: unknown): boolean {

@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import nodePath from "node:path";
-import { errorCode, errorMessage, InputError } from "../../errors.js";
+import { errorCode, errorMessage, InputError } from "../../messages/errors.js";
+import { parseBytes } from "../../messages/units.js";
 import { setting } from "../../settings/settings.js";
-import { parseBytes } from "../../units.js";
 import { hadoopSetting, type IoContext } from "../context.js";
 import { unescaped } from "../escapes.js";
 import { thisMachine } from "../leftovers.js";
+import { type Access, beginRenamedOutput, type RenamingFileSystem, recoverOutput } from "../saving/rename-commit.js";
 import type {
   FileStatus,
   FileSystem,
@@ -18,7 +19,6 @@ import type {
 } from "./file-system.js";
 import { namesIn, nativePath } from "./local-names.js";
 import { isRefusal, syncToDisk } from "./local-sync.js";
-import { type Access, beginRenamedOutput, type RenamingFileSystem, recoverOutput } from "./rename-commit.js";
 
 const DEFAULT_BLOCK_SIZE = 32 << 20;
 /** Small enough that a piece stays in the processor's cache while it is worked on. */

@@ -1,4 +1,4 @@
-import { InputError, suggest } from "../../errors.js";
+import { InputError, suggest } from "../../messages/errors.js";
 import { hadoopSetting, type IoContext } from "../context.js";
 import { isAddress, withoutSecrets } from "../network/addresses.js";
 import type { FileSystem, ReadableFileSystem } from "./file-system.js";

@@ -1,7 +1,7 @@
 // What the file systems that are reached over a network have in common.
 import { posix } from "node:path";
-import { InputError, UsageError } from "../../errors.js";
-import { parseBytes } from "../../units.js";
+import { InputError, UsageError } from "../../messages/errors.js";
+import { parseBytes } from "../../messages/units.js";
 import { hadoopSetting, type IoContext } from "../context.js";
 
 export interface Uri {

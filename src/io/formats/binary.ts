@@ -1,16 +1,17 @@
 import { constants } from "node:buffer";
-import { InputError } from "../../errors.js";
-import { plural } from "../../units.js";
+import { InputError } from "../../messages/errors.js";
+import { plural } from "../../messages/units.js";
 import { type ByteInput, type Parser, runParser } from "../byte-input.js";
 import { codecOfPath } from "../codecs/registry.js";
 import type { IoContext } from "../context.js";
-import { ListedFile } from "../listed-file.js";
-import { largestPartition, openCost } from "../read-settings.js";
-import { type FileSplit, packWholeFiles, planSplits, totalSizeOf, wholeFile } from "../splits.js";
+import { ListedFile } from "../listing/listed-file.js";
+import { largestPartition, openCost } from "../listing/read-settings.js";
+import { type FileSplit, packWholeFiles, planSplits, totalSizeOf, wholeFile } from "../listing/splits.js";
+import type { ReadOptions } from "./common-options.js";
 import { openContent } from "./content.js";
 import { DamagedFile } from "./damage.js";
 import { LONGEST_POINTER, warnOfPointer } from "./file-kinds.js";
-import type { FileReader, ReadOptions } from "./format.js";
+import type { FileReader } from "./format.js";
 import { checkCount } from "./options.js";
 
 export const binaryFilesReader: FileReader = {

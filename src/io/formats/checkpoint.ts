@@ -1,12 +1,13 @@
 // A checkpoint is read only by the run that wrote it: batches, each behind its length and checksum.
 import { crc32 } from "node:zlib";
-import { type Chunk, transform } from "../../chunks.js";
-import { InputError } from "../../errors.js";
+import type { Chunk } from "../../flow/chunks.js";
+import { transform } from "../../flow/streams.js";
+import { InputError } from "../../messages/errors.js";
 import { ByteWriter } from "../../values/encoding/byte-writer.js";
 import { readBatches } from "../../values/encoding/decode.js";
 import { writeBatch } from "../../values/encoding/encode.js";
-import { ListedFile } from "../listed-file.js";
-import { wholeFile } from "../splits.js";
+import { ListedFile } from "../listing/listed-file.js";
+import { wholeFile } from "../listing/splits.js";
 import type { FileReader, FileWriterFormat } from "./format.js";
 
 const HEADER = 8;

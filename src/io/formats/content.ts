@@ -1,10 +1,10 @@
+import { catching, gather } from "../../flow/streams.js";
 import type { Content } from "../codecs/codec.js";
 import { codecOfPath } from "../codecs/registry.js";
 import type { IoContext } from "../context.js";
-import { ListedFile } from "../listed-file.js";
-import { skippingKey } from "../read-settings.js";
-import type { FileSplit } from "../splits.js";
-import { catching, gather } from "../streams.js";
+import { ListedFile } from "../listing/listed-file.js";
+import { skippingKey } from "../listing/read-settings.js";
+import type { FileSplit } from "../listing/splits.js";
 import { DamagedFile, namingDamage } from "./damage.js";
 import { isPointer, LONGEST_POINTER, wrongKind } from "./file-kinds.js";
 

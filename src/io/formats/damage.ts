@@ -1,10 +1,10 @@
-import type { Stream } from "../../chunks.js";
-import { type ErrorDetails, errorMessage, InputError, RddError } from "../../errors.js";
-import { plural } from "../../units.js";
+import type { Stream } from "../../flow/streams.js";
+import { catching } from "../../flow/streams.js";
+import { type ErrorDetails, errorMessage, InputError, RddError } from "../../messages/errors.js";
+import { plural } from "../../messages/units.js";
 import { ValueError } from "../../values/value-error.js";
 import type { IoContext } from "../context.js";
 import type { FileStatus } from "../file-systems/file-system.js";
-import { catching } from "../streams.js";
 
 /** A file whose bytes are not what its name or its reader calls for. */
 export class DamagedFile extends InputError {

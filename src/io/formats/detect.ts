@@ -1,8 +1,8 @@
 import { codecOfPath } from "../codecs/registry.js";
 import { isColumnFolder } from "../column-folders.js";
 import type { IoContext } from "../context.js";
-import { type InputPath, type ListingOptions, listInputs } from "../list-inputs.js";
-import { ListedFile } from "../listed-file.js";
+import { type InputPath, type ListingOptions, listInputs } from "../listing/list-inputs.js";
+import { ListedFile } from "../listing/listed-file.js";
 import { KIND_BYTES, kindOf } from "./file-kinds.js";
 import type { ReaderName } from "./registry.js";
 import { Skipper } from "./skipping.js";

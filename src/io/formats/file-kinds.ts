@@ -1,4 +1,4 @@
-import type { InputError } from "../../errors.js";
+import type { InputError } from "../../messages/errors.js";
 import type { IoContext } from "../context.js";
 import { DamagedFile } from "./damage.js";
 

@@ -1,4 +1,4 @@
-import { JobError } from "../../errors.js";
+import { JobError } from "../../messages/errors.js";
 import { preview } from "../../values/text.js";
 
 /** Refuses an option that is set but not valid. `expected` completes "must be". */

@@ -3,7 +3,7 @@ import { withSkipping } from "./skipping.js";
 
 // Each format is imported on first use, so that a job pays only for those that it reads or writes.
 
-const folders = () => import("./folder-reader.js");
+const folders = () => import("./rows/folder-reader.js");
 
 const READERS = {
   text: async () => (await import("./text/reader.js")).textReader,

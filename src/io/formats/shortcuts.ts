@@ -1,14 +1,14 @@
 // What a large stage lends the reader of a table: its knowledge of the callbacks, and its kernels. `compiler/readers/`
 // implements it. A reader stays the definition, and reads for itself whatever a shortcut declines.
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { Rows } from "../../values/encoding/rows.js";
 import type { SnappyKernel } from "../codecs/snappy.js";
 import type { ColumnFinding } from "./csv/inference.js";
 import type { CsvOptions } from "./csv/options.js";
 import type { Table } from "./csv/table.js";
-import type { FieldUse } from "./field-use.js";
-import type { TextKind } from "./text-types.js";
-import type { Vector } from "./vectors.js";
+import type { FieldUse } from "./rows/field-use.js";
+import type { TextKind } from "./rows/text-types.js";
+import type { Vector } from "./rows/vectors.js";
 
 export interface Shortcuts extends SnappyKernel {
   readonly use: FieldUse;

@@ -1,12 +1,12 @@
 // Goes on without damaged or missing files, if a setting asks for that.
-import type { Chunk } from "../../chunks.js";
-import { InputError } from "../../errors.js";
+import type { Chunk } from "../../flow/chunks.js";
+import { InputError } from "../../messages/errors.js";
 import type { IoContext } from "../context.js";
 import { outermost } from "../file-systems/file-system.js";
 import { inputSystemOf } from "../file-systems/registry.js";
-import { type InputFile, MissingInput } from "../list-inputs.js";
-import type { Listing } from "../listed-file.js";
-import { skippingKey } from "../read-settings.js";
+import { type InputFile, MissingInput } from "../listing/list-inputs.js";
+import type { Listing } from "../listing/listed-file.js";
+import { skippingKey } from "../listing/read-settings.js";
 import { DamagedFile } from "./damage.js";
 import type { FileReader } from "./format.js";
 

@@ -2,7 +2,7 @@
 import http, { type ClientRequest, type IncomingMessage } from "node:http";
 import https from "node:https";
 import type { Readable } from "node:stream";
-import { errorCode, errorMessage } from "../../errors.js";
+import { errorCode, errorMessage } from "../../messages/errors.js";
 import { Fault, within } from "./retry.js";
 
 /** The other end of a request. */

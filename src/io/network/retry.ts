@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../../errors.js";
+import { InputError } from "../../messages/errors.js";
+import { formatDuration } from "../../messages/units.js";
 import { type Settings, setting } from "../../settings/settings.js";
-import { formatDuration } from "../../units.js";
 
 /** How long and how often to wait for a server. */
 export interface Patience {

@@ -1,4 +1,4 @@
-import { JobError } from "../../errors.js";
+import { JobError } from "../../messages/errors.js";
 
 /** Refuses an option unless it is left out, or lists at least one name. */
 export function checkNameList(option: string, list: unknown): void {

@@ -1,4 +1,4 @@
-import type { Stream } from "../../chunks.js";
+import type { Stream } from "../../flow/streams.js";
 
 /** What a format may know of the run. */
 export interface StoreContext {

@@ -1,7 +1,7 @@
 // Lets the driver's copy of a file import the names that Node would refuse and TypeScript allows.
 import { decode } from "@jridgewell/sourcemap-codec";
 import type { AnyNode, ExportNamedDeclaration, Identifier, ImportDeclaration, Literal } from "acorn";
-import type { Site } from "../../errors.js";
+import type { Site } from "../../messages/errors.js";
 import { lineStarts } from "../edits.js";
 import { findOwn } from "../project/find-file.js";
 import { exportsAnObject } from "../project/module-kind.js";

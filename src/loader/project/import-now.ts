@@ -1,7 +1,7 @@
 // `require` gets the very module that `import` gets, so a file that is loaded both ways runs once.
 import Module from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { errorCode, JobError } from "../../errors.js";
+import { errorCode, JobError } from "../../messages/errors.js";
 import { Tree } from "../compile/tree.js";
 import { applyEdits } from "../edits.js";
 import type { Edit } from "../module-info.js";

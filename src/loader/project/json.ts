@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { errorMessage } from "../../errors.js";
+import { errorMessage } from "../../messages/errors.js";
 import { siteAt, syntaxError } from "../source.js";
 
 /** Whether more text could make it JSON. */

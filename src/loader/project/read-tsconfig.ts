@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { basename, resolve } from "node:path";
 import type { TsConfigJson, TsConfigResult } from "get-tsconfig";
-import { errorMessage, type Site } from "../../errors.js";
+import { errorMessage, type Site } from "../../messages/errors.js";
 import { readSource, siteAt, syntaxError } from "../source.js";
 import { parseJson, withoutComments } from "./json.js";
 

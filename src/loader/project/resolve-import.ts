@@ -1,7 +1,7 @@
 import { createRequire, type ResolveFnOutput } from "node:module";
 import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { errorCode } from "../../errors.js";
+import { errorCode } from "../../messages/errors.js";
 import { splitWanted, type Wanted } from "../resolve.js";
 import { readSource } from "../source.js";
 import { facadeUrl } from "./facade.js";

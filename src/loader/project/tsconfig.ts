@@ -1,8 +1,8 @@
 // Which tsconfig.json speaks for a file.
 import { writeSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { formatSite } from "../../errors.js";
-import { printWarning } from "../../printing.js";
+import { formatSite } from "../../messages/errors.js";
+import { printWarning } from "../../messages/printing.js";
 import { displayPath } from "../sites.js";
 import { readSource } from "../source.js";
 import { foldersUpFrom, isFile, isInstalled } from "./folders.js";

@@ -1,7 +1,8 @@
 // Actions that bring records to the driver.
-import { JobError } from "../../errors.js";
+
 import { type Node, ship } from "../../lineage/node.js";
 import { stepNode } from "../../lineage/primitives.js";
+import { JobError } from "../../messages/errors.js";
 import type { Folder, Label } from "../../plan/plan.js";
 import type { Action } from "../../scheduler/action.js";
 import { comparatorOf } from "../../summaries/given-order.js";

@@ -1,9 +1,10 @@
 // What an RDD tells about its lineage.
-import { formatSite } from "../../errors.js";
+
 import type { Node } from "../../lineage/node.js";
+import { formatSite } from "../../messages/errors.js";
 import { parentRdds } from "../../scheduler/describe.js";
-import type { AnyRDD } from "../api/types.js";
 import { type Dependency, NarrowDependency, OneToOneDependency, ShuffleDependency } from "../dependencies.js";
+import type { AnyRDD } from "../types.js";
 
 /** A narrow dependency that is not one to one, such as that of a union or a coalesce. */
 class ListedDependency extends NarrowDependency {

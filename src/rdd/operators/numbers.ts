@@ -1,4 +1,4 @@
-import { JobError } from "../../errors.js";
+import { JobError } from "../../messages/errors.js";
 import type { Action } from "../../scheduler/action.js";
 import { type Figure, type Stats, statsFrom } from "../../summaries/stat-counter.js";
 import { mergeMoments, noMoments } from "../../summaries/statistics.js";

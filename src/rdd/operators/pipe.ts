@@ -1,7 +1,7 @@
-import { JobError } from "../../errors.js";
 import { isUtf8Name } from "../../io/formats/text/encodings.js";
 import type { Node } from "../../lineage/node.js";
 import { stepNode } from "../../lineage/primitives.js";
+import { JobError } from "../../messages/errors.js";
 import type { Label } from "../../plan/plan.js";
 import { badArgument, callback, flag, optionsOf, wholeNumber } from "../arguments.js";
 import type { Call } from "../handle.js";

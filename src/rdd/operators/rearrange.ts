@@ -1,9 +1,9 @@
 // Operations that make partitions out of other partitions.
 
 import type { Root } from "../../closures/trail.js";
-import { JobError } from "../../errors.js";
 import { type Layout, Node } from "../../lineage/node.js";
 import { shuffleNode, sliceOf, stepNode } from "../../lineage/primitives.js";
+import { JobError } from "../../messages/errors.js";
 import type { Label, Source } from "../../plan/plan.js";
 import { XorShiftRandom } from "../../summaries/random.js";
 import { flag, partitionCount } from "../arguments.js";

@@ -1,9 +1,9 @@
 // Actions that fold each partition in its task, and the results on the driver, in partition order.
 
 import type { Root } from "../../closures/trail.js";
-import { JobError } from "../../errors.js";
 import { type Node, ship } from "../../lineage/node.js";
 import { stepNode } from "../../lineage/primitives.js";
+import { JobError } from "../../messages/errors.js";
 import type { Aggregator, Folder } from "../../plan/plan.js";
 import type { Action } from "../../scheduler/action.js";
 import { adviceOnExtra } from "../../signatures/advice.js";

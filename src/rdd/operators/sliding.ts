@@ -1,7 +1,7 @@
 import { driverTypes } from "../../closures/type-tables.js";
-import { JobError } from "../../errors.js";
 import { type Layout, Node, type Planner } from "../../lineage/node.js";
 import { deferredNode, stepNode } from "../../lineage/primitives.js";
+import { JobError } from "../../messages/errors.js";
 import { encodeRecords } from "../../values/encoding/encode.js";
 import { wholeNumber } from "../arguments.js";
 import type { Call } from "../handle.js";

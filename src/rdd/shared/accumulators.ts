@@ -1,6 +1,6 @@
 import { ENVOY, type Envoy } from "../../closures/bundle.js";
-import { JobError } from "../../errors.js";
 import { uniqueId } from "../../lineage/node.js";
+import { JobError } from "../../messages/errors.js";
 import { presences } from "../../scheduler/shipment.js";
 import { checkConstruction, checkMethods } from "../../signatures/check.js";
 import { letAssign } from "../../signatures/members.js";

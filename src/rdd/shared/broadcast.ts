@@ -1,7 +1,7 @@
 import { ENVOY, type Envoy } from "../../closures/bundle.js";
 import { pack } from "../../closures/pack.js";
-import { JobError } from "../../errors.js";
 import { uniqueId } from "../../lineage/node.js";
+import { JobError } from "../../messages/errors.js";
 import type { Label } from "../../plan/plan.js";
 import type { Engine } from "../../scheduler/engine.js";
 import { presences } from "../../scheduler/shipment.js";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { errorMessage, JobError, RddError, suggest } from "../../errors.js";
 import { callSite } from "../../loader/sites.js";
+import { errorMessage, JobError, RddError, suggest } from "../../messages/errors.js";
 import type { AddedFilesPlan } from "../../plan/plan.js";
 import type { Engine } from "../../scheduler/engine.js";
 import { setting } from "../../settings/settings.js";

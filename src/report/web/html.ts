@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { DIST_URL } from "../../paths.js";
+import { DIST_URL } from "../../platform/dist.js";
 import type { Batch } from "./entries.js";
 
 const asset = (name: string): string => readFileSync(new URL(name, DIST_URL), "utf8");

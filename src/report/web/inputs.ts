@@ -2,7 +2,7 @@ import { driverTypes } from "../../closures/type-tables.js";
 import { codecOfPath } from "../../io/codecs/registry.js";
 import type { IoContext } from "../../io/context.js";
 import { loadReader } from "../../io/formats/registry.js";
-import type { FileSplit } from "../../io/splits.js";
+import type { FileSplit } from "../../io/listing/splits.js";
 import type { FileSource, TaskInfo } from "../../scheduler/events.js";
 import type { Settings } from "../../settings/settings.js";
 import type { InputFile, InputSplit, LineStarts, PageEvent } from "./entries.js";

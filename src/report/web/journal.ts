@@ -1,5 +1,5 @@
 import { Chalk } from "chalk";
-import { formatSite, type Site } from "../../errors.js";
+import { formatSite, type Site } from "../../messages/errors.js";
 import type { FailureInfo, RunEvent } from "../../scheduler/events.js";
 import { Secrets } from "../../settings/secrets.js";
 import type { Settings } from "../../settings/settings.js";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { errorCode, errorMessage, UsageError } from "../../errors.js";
+import { errorCode, errorMessage, UsageError } from "../../messages/errors.js";
 import type { Watcher } from "../watcher.js";
 import type { Batch } from "./entries.js";
 import { renderPage } from "./html.js";

@@ -1,6 +1,6 @@
 // What callbacks get in an accumulator's place: all goes through to the task's copy, but reading its total is told of.
 import { BEHIND } from "../../closures/bundle.js";
-import { warn } from "../../warnings.js";
+import { warn } from "../../messages/warnings.js";
 
 const TOTALS = /^(value|sum|count|avg)$/;
 const WARNING =

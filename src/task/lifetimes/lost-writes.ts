@@ -1,8 +1,8 @@
 // A task changes only its own copy of a capture or a broadcast. Its state before and after shows whether it did.
 
 import { type Bundle, ENVOY, type Watched } from "../../closures/bundle.js";
+import { warn } from "../../messages/warnings.js";
 import { type FingerprintOptions, fingerprint } from "../../values/fingerprint.js";
-import { warn } from "../../warnings.js";
 
 /** An accumulator is meant to change. */
 const WHOLE: FingerprintOptions = { enters: (instance) => !(ENVOY in instance) };

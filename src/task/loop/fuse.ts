@@ -1,4 +1,4 @@
-import { type Chunk, Lines, Pairs } from "../../chunks.js";
+import { type Chunk, Lines, Pairs } from "../../flow/chunks.js";
 import type { Label, PartitionWork, RecordStep } from "../../plan/plan.js";
 import type { GivenOrder } from "../../summaries/given-order.js";
 import type { Smallest } from "../../summaries/smallest.js";

@@ -2,33 +2,19 @@
 
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { type Chunk, decoded, type Encoded, flatMapStream, LineBytes, Pairs, type Stream } from "../../chunks.js";
+import { type Chunk, decoded, type Encoded, LineBytes, Pairs } from "../../flow/chunks.js";
+import { flatMapStream, type Stream } from "../../flow/streams.js";
 import type { Shortcuts } from "../../io/formats/shortcuts.js";
-import { entryUrl } from "../../paths.js";
 import type { Verdict } from "../../plan/outcome.js";
 import type { Work } from "../../plan/plan.js";
+import { entryUrl } from "../../platform/dist.js";
 import { setting } from "../../settings/settings.js";
 import { Rows } from "../../values/encoding/rows.js";
 import type { Task } from "../task.js";
+import { type CompiledRun, type Demand, takesEncoded } from "./demand.js";
 import { fuse, type LoopSpec } from "./fuse.js";
 import { callbackOf, frontOf } from "./holder.js";
 import type { StepStates } from "./loop-builder.js";
-
-/**
- * What the reader of a loop without a terminal wants. It may run the user's code between two `lazy` records, and runs
- * none between `eager` ones. It can also take those as `lines` of text or of `json`, or as batches of `rows`.
- */
-export type Demand = "lazy" | "eager" | "lines" | "json" | "rows";
-
-export const takesEncoded = (demand: Demand | undefined): boolean =>
-  demand !== undefined && demand !== "lazy" && demand !== "eager";
-
-/** The rest of a loop, compiled. */
-export interface CompiledRun {
-  /** With a terminal, it gives nothing. */
-  run(chunk: Chunk): Iterable<Chunk | Encoded>;
-  end(): Iterable<Chunk | Encoded>;
-}
 
 /** Loading the compiler and warming its code up takes as long as the plain path does for about this many bytes. */
 const LARGE_STAGE = 2 << 20;

@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs";
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { PartitionStep } from "../../plan/plan.js";
 import type { BlockFileWriter, Extent } from "../../shuffle/block-file.js";
 import { ByteWriter } from "../../values/encoding/byte-writer.js";

@@ -1,8 +1,9 @@
-import type { Chunk, Stream } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
+import type { Stream } from "../../flow/streams.js";
+import { finishing } from "../../flow/streams.js";
 import { loadReader } from "../../io/formats/registry.js";
 import type { Shortcuts } from "../../io/formats/shortcuts.js";
-import type { FileSplit } from "../../io/splits.js";
-import { finishing } from "../../io/streams.js";
+import type { FileSplit } from "../../io/listing/splits.js";
 import type { Source, Work } from "../../plan/plan.js";
 import { Feed } from "../feed.js";
 import { shortcutsFor } from "../loop/tiers.js";

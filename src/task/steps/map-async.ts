@@ -1,4 +1,4 @@
-import type { Chunk } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
 import type { PartitionStep } from "../../plan/plan.js";
 import type { Feed } from "../feed.js";
 import type { Task } from "../task.js";

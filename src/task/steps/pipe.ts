@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process";
-import { type Chunk, mapStream, type Stream, transform } from "../../chunks.js";
-import { errorCode, formatSite, JobError } from "../../errors.js";
+import type { Chunk } from "../../flow/chunks.js";
+import { mapStream, type Stream, transform } from "../../flow/streams.js";
 import { LineCutter, toLines } from "../../io/formats/text/line-cutter.js";
 import { decodeUtf8, invalidText } from "../../io/formats/text/utf8.js";
+import { errorCode, formatSite, JobError } from "../../messages/errors.js";
 import type { PartitionStep, Source } from "../../plan/plan.js";
 import { preview, toText } from "../../values/text.js";
 import { ValueError } from "../../values/value-error.js";

@@ -1,11 +1,12 @@
 // A task's share of a save with `partitionBy`: one part in the folder of each key that it meets.
-import type { Pairs } from "../../chunks.js";
+import type { Pairs } from "../../flow/chunks.js";
 import { type IoContext, warningAt } from "../../io/context.js";
 import type { FileWriter } from "../../io/file-systems/file-system.js";
 import { LocalFileSystem } from "../../io/file-systems/local.js";
 import { fileSystemOf } from "../../io/file-systems/registry.js";
-import type { FileWriterFormat, PartitionOptions, PartWriter, TableFormat } from "../../io/formats/format.js";
-import { RowSplitter, type RowsSeen } from "../../io/partitioning/row-splitter.js";
+import type { PartitionOptions } from "../../io/formats/common-options.js";
+import type { FileWriterFormat, PartWriter, TableFormat } from "../../io/formats/format.js";
+import { RowSplitter, type RowsSeen } from "../../io/saving/partitioning/row-splitter.js";
 import { partName, type Sink } from "../../plan/plan.js";
 import { BATCH_BYTES } from "../../shuffle/runs.js";
 import { Sorter } from "../../shuffle/sorter.js";

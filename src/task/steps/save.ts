@@ -1,6 +1,6 @@
 import { warningAt } from "../../io/context.js";
 import { fileSystemOf } from "../../io/file-systems/registry.js";
-import type { PartitionOptions } from "../../io/formats/format.js";
+import type { PartitionOptions } from "../../io/formats/common-options.js";
 import { loadWriter } from "../../io/formats/registry.js";
 import { partName, type Sink } from "../../plan/plan.js";
 import type { Feed } from "../feed.js";

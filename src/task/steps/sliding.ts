@@ -1,4 +1,5 @@
-import { type Chunk, flatMapStream, type Stream } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
+import { flatMapStream, type Stream } from "../../flow/streams.js";
 import type { PartitionStep } from "../../plan/plan.js";
 import { decodeRecords } from "../../values/encoding/decode.js";
 import type { Feed } from "../feed.js";

@@ -1,7 +1,8 @@
 // The steps that hold a partition in a table. Each writes its update into the fused loop, so that the user's merge
 // function is inlined there and no pair is made for it.
 
-import { mapStream, type Pairs } from "../../chunks.js";
+import type { Pairs } from "../../flow/chunks.js";
+import { mapStream } from "../../flow/streams.js";
 import type { Aggregator, Label, PartitionStep } from "../../plan/plan.js";
 import { Combiner } from "../../shuffle/combiner.js";
 import { Grouper } from "../../shuffle/grouper.js";

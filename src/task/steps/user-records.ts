@@ -1,4 +1,5 @@
-import { type Chunk, mapStream } from "../../chunks.js";
+import type { Chunk } from "../../flow/chunks.js";
+import { mapStream } from "../../flow/streams.js";
 import type { Label } from "../../plan/plan.js";
 import { preview } from "../../values/text.js";
 import { ValueError } from "../../values/value-error.js";

@@ -3,9 +3,9 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { isSync } from "../../../src/chunks.js";
+import { isSync } from "../../../src/flow/streams.js";
 import { loadReader, type ReaderName, type WriterName } from "../../../src/io/formats/registry.js";
-import { planInput } from "../../../src/io/plan-input.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
 import { inPieces, read, readCut, readPartitions, SEED, testIo, useFiles, write } from "./harness.js";
 
 interface Format {

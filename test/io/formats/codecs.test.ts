@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { deflateSync, gunzipSync, gzipSync, inflateRawSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../../src/errors.js";
 import { snappy } from "../../../src/io/codecs/snappy.js";
+import { InputError } from "../../../src/messages/errors.js";
 import { fixture, inPieces, read, readCut, readPartitions, SEED, useFiles, write } from "./harness.js";
 
 const file = useFiles();

@@ -1,8 +1,8 @@
 // CSV as people and their tools write it: each kind is read rightly, or a message names the option with which it is.
 import { describe, expect, test } from "vitest";
 import { loadReader } from "../../../src/io/formats/registry.js";
-import { planInput } from "../../../src/io/plan-input.js";
-import { replanInput } from "../../../src/io/replan-input.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
+import { replanInput } from "../../../src/io/listing/replan-input.js";
 import { read, readCut, testIo, useFiles } from "./harness.js";
 
 const file = useFiles();

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { detectFormat } from "../../../src/io/formats/detect.js";
 import { loadReader } from "../../../src/io/formats/registry.js";
-import { planInput } from "../../../src/io/plan-input.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
 import { read, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();

@@ -7,8 +7,8 @@ import { afterAll, vi } from "vitest";
 import type { IoContext } from "../../../src/io/context.js";
 import { LocalFileSystem } from "../../../src/io/file-systems/local.js";
 import { loadReader, loadWriter, type ReaderName, type WriterName } from "../../../src/io/formats/registry.js";
-import { planInput } from "../../../src/io/plan-input.js";
-import type { FileSplit } from "../../../src/io/splits.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
+import type { FileSplit } from "../../../src/io/listing/splits.js";
 import { partName } from "../../../src/plan/plan.js";
 
 export const SEED = { seed: 20_240_229 };

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { planInput } from "../../../src/io/plan-input.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
 import { inPieces, read, readCut, sweep, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();

@@ -6,7 +6,7 @@ import { writeMetadata } from "hyparquet-writer/src/metadata.js";
 import { describe, expect, test } from "vitest";
 import { int96Reader } from "../../../src/io/formats/parquet/times.js";
 import { VariantDecoder } from "../../../src/io/formats/parquet/variant-encoding.js";
-import type { Row } from "../../../src/io/formats/rows.js";
+import type { Row } from "../../../src/io/formats/rows/rows.js";
 import { fixture, read, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();

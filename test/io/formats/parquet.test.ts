@@ -2,7 +2,7 @@ import { readFileSync, statSync } from "node:fs";
 import { parquetMetadata } from "hyparquet";
 import { expect, test, vi } from "vitest";
 import { LocalFileSystem } from "../../../src/io/file-systems/local.js";
-import { planInput } from "../../../src/io/plan-input.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
 import { fixture, read, readPartitions, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();

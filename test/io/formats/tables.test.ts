@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../../src/errors.js";
 import { detectFormat } from "../../../src/io/formats/detect.js";
 import { loadReader } from "../../../src/io/formats/registry.js";
-import type { Row } from "../../../src/io/formats/rows.js";
-import { planInput } from "../../../src/io/plan-input.js";
-import { replanInput } from "../../../src/io/replan-input.js";
+import type { Row } from "../../../src/io/formats/rows/rows.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
+import { replanInput } from "../../../src/io/listing/replan-input.js";
+import { InputError } from "../../../src/messages/errors.js";
 import { fixture, inPieces, read, SEED, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();

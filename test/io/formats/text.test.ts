@@ -2,7 +2,7 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { loadReader } from "../../../src/io/formats/registry.js";
-import { planInput } from "../../../src/io/plan-input.js";
+import { planInput } from "../../../src/io/listing/plan-input.js";
 import { inPieces, read, readCut, readPartitions, SEED, sweep, testIo, useFiles } from "./harness.js";
 
 const file = useFiles();

@@ -1,7 +1,7 @@
 import { renameSync } from "node:fs";
 import { deserialize, serialize } from "node:v8";
-import { JobError } from "../../../errors.js";
 import type { Scratch } from "../../../io/scratch.js";
+import { JobError } from "../../../messages/errors.js";
 import type { StagePlan } from "../../../plan/plan.js";
 import { describeThrown } from "../../../plan/thrown.js";
 import type { MemoryPlan } from "../../../settings/memory.js";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname, isAbsolute } from "node:path";
-import { InputError } from "../../../errors.js";
 import { outermost } from "../../../io/file-systems/file-system.js";
 import { stripFileScheme } from "../../../io/file-systems/local.js";
+import { InputError } from "../../../messages/errors.js";
 import type { Sink, Source, TaskPlan } from "../../../plan/plan.js";
 
 /** The sources that a task will open: none behind a partition that is cached here. */

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { printWarning } from "../../../printing.js";
+import { printWarning } from "../../../messages/printing.js";
 import type { Settings } from "../../../settings/settings.js";
 import type { Kit, Submission } from "../submission.js";
 

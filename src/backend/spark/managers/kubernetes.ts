@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { type Settings, setting } from "../../../settings/settings.js";
 import { type Kit, settingOptions, sparkSetting } from "../submission.js";
 import { type Application, callSpark, warnOfSurvivor } from "./application.js";

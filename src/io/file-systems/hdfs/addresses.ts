@@ -1,4 +1,4 @@
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { parseUri, type Uri } from "../remote.js";
 
 type Lookup = (key: string) => string | undefined;

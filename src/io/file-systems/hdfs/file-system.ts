@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { setting as ownSetting } from "../../../settings/settings.js";
 import { hadoopSetting, type IoContext } from "../../context.js";
 import { bodyOf, replyOf } from "../../network/http.js";
 import { Fault, isFault, patienceOf, retrying } from "../../network/retry.js";
+import { type Access, beginRenamedOutput, type RenamingFileSystem, recoverOutput } from "../../saving/rename-commit.js";
 import type {
   BlockLocation,
   FileStatus,
@@ -16,7 +17,6 @@ import type {
   VersionCheck,
 } from "../file-system.js";
 import { openedOnce, sizeSetting, type Uri, UriPaths } from "../remote.js";
-import { type Access, beginRenamedOutput, type RenamingFileSystem, recoverOutput } from "../rename-commit.js";
 import { type OpenRange, resumingRead } from "../resuming-read.js";
 import { nameNodesOf } from "./addresses.js";
 import { type Parameters, WebHdfsClient } from "./client.js";

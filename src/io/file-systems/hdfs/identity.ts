@@ -1,7 +1,7 @@
 import { lookup } from "node:dns/promises";
 import { readFileSync } from "node:fs";
 import { userInfo } from "node:os";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { DataInput } from "../../formats/sequence/data-io.js";
 import { onDisk } from "../local.js";
 import { listOf } from "./addresses.js";

@@ -1,4 +1,4 @@
-import { UsageError } from "../../../errors.js";
+import { UsageError } from "../../../messages/errors.js";
 import type { Parameters } from "./client.js";
 
 const KEY = "fs.permissions.umask-mode";

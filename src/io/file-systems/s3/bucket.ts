@@ -1,5 +1,5 @@
 import type { S3, S3ClientConfig, ServerSideEncryption } from "@aws-sdk/client-s3";
-import { errorCode, errorMessage, InputError, UsageError } from "../../../errors.js";
+import { errorCode, errorMessage, InputError, UsageError } from "../../../messages/errors.js";
 import { hadoopSetting, type IoContext } from "../../context.js";
 import { isPassingStatus, networkFault, type Peer } from "../../network/http.js";
 import { Fault, type Patience, patienceOf, retrying } from "../../network/retry.js";

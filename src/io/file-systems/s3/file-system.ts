@@ -5,8 +5,8 @@ import type { IoContext } from "../../context.js";
 import { bodyOf } from "../../network/http.js";
 import { inParallel } from "../../network/in-parallel.js";
 import { Fault } from "../../network/retry.js";
-import type { Note } from "../claim.js";
-import { beginCopiedOutput, type CopyingFileSystem } from "../copy-commit.js";
+import type { Note } from "../../saving/claim.js";
+import { beginCopiedOutput, type CopyingFileSystem } from "../../saving/copy-commit.js";
 import type {
   FileStatus,
   FileSystem,

@@ -1,7 +1,7 @@
 // A file whose server gives no ranges, as one stream into scratch.
 import { pipeline, Readable } from "node:stream";
 import { createBrotliDecompress } from "node:zlib";
-import type { Stream } from "../../../chunks.js";
+import type { Stream } from "../../../flow/streams.js";
 import { codecOfPath } from "../../codecs/registry.js";
 import { deflate, gzip } from "../../codecs/zlib.js";
 import { zstd } from "../../codecs/zstd.js";

@@ -1,10 +1,10 @@
-import type { Stream } from "../../../chunks.js";
-import { unlessCancelled } from "../../../waiting.js";
+import type { Stream } from "../../../flow/streams.js";
+import { gather } from "../../../flow/streams.js";
+import { unlessCancelled } from "../../../flow/waiting.js";
 import type { IoContext } from "../../context.js";
 import { KIND_BYTES } from "../../formats/file-kinds.js";
 import { bodyOf } from "../../network/http.js";
 import { Fault, isFault, type Patience, patienceOf, retrying } from "../../network/retry.js";
-import { gather } from "../../streams.js";
 import { type Found, readCopy, statusOf } from "../copies.js";
 import type { FileStatus, FileVersion, ReadableFileSystem, VersionCheck } from "../file-system.js";
 import { type OpenRange, resumingRead } from "../resuming-read.js";

@@ -1,6 +1,6 @@
 // The path of a web address holds none of its secrets, so no message can: `https+1://host/a.csv`. The number tells
 // apart the addresses of one input that differ only in their user or query.
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { withoutKind } from "../stream-paths.js";
 
 /** For each address as it is shown, up to any archive in it: the users and queries that it has come with. */

@@ -1,7 +1,7 @@
 // The central directory at the end of a zip archive, as PKWARE's APPNOTE lays it out. Local headers may lack the sizes.
 import { isUtf8 } from "node:buffer";
 import { crc32 } from "node:zlib";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import type { ArchiveEntry } from "../file-system.js";
 
 export interface DirectoryEntry extends Omit<ArchiveEntry, "archive"> {

@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
-import type { Stream } from "../../../chunks.js";
-import { InputError } from "../../../errors.js";
+import type { Stream } from "../../../flow/streams.js";
+import { InputError } from "../../../messages/errors.js";
 import type { Codec } from "../../codecs/codec.js";
 import { codecOfPath } from "../../codecs/registry.js";
 import { asDamage } from "../../formats/damage.js";

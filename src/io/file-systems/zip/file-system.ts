@@ -1,8 +1,8 @@
-import type { Stream } from "../../../chunks.js";
-import { InputError } from "../../../errors.js";
+import type { Stream } from "../../../flow/streams.js";
+import { gather } from "../../../flow/streams.js";
+import { InputError } from "../../../messages/errors.js";
 import type { IoContext } from "../../context.js";
 import { asDamage } from "../../formats/damage.js";
-import { gather } from "../../streams.js";
 import type {
   ArchiveEntry,
   BlockLocation,

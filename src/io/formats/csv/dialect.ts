@@ -1,5 +1,5 @@
 // Detects how a file is written, from a sample of its first records.
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { preview } from "../../../values/text.js";
 import { BadRecord } from "../text/bad-record.js";
 import type { CsvOptions } from "./options.js";

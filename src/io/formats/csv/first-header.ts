@@ -1,8 +1,8 @@
 // The files of one input should have the same columns. The plan reads those of the first, and each other file's task compares.
 import { preview } from "../../../values/text.js";
 import type { IoContext } from "../../context.js";
-import { isSameVersion } from "../../listed-file.js";
-import type { FileSplit, SplitPlan } from "../../splits.js";
+import { isSameVersion } from "../../listing/listed-file.js";
+import type { FileSplit, SplitPlan } from "../../listing/splits.js";
 import { TextFile } from "../text/text-file.js";
 import type { CsvOptions } from "./options.js";
 import { readTable } from "./table.js";

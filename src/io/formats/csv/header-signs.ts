@@ -1,5 +1,5 @@
 // Tells names from values, by comparing a record with the rows below it.
-import { meansNoValue } from "../text-types.js";
+import { meansNoValue } from "../rows/text-types.js";
 
 type Fields = readonly string[];
 

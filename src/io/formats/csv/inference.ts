@@ -1,6 +1,6 @@
 import { preview } from "../../../values/text.js";
 import type { IoContext } from "../../context.js";
-import { fromText, kindOfText, meansNoValue, TextKind } from "../text-types.js";
+import { fromText, kindOfText, meansNoValue, TextKind } from "../rows/text-types.js";
 import type { CsvOptions } from "./options.js";
 
 /** What some of a column's values are. Empty fields and `nullValues` leave no trace. */

@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { ByteWriter } from "../../../values/encoding/byte-writer.js";
 import { preview, toJson, toText } from "../../../values/text.js";
 import type { IoContext } from "../../context.js";
-import type { Losses } from "../losses.js";
+import type { Losses } from "../rows/losses.js";
 import { DataAudit } from "../text/audits.js";
 import { putAscii, putNumber, putShortText, putText, stopsAt } from "../text/put.js";
 import { SEPARATORS } from "./dialect.js";

@@ -1,5 +1,5 @@
 // Written here because a split must be able to start inside a quoted field, which no CSV package allows.
-import { formatCount } from "../../../units.js";
+import { formatCount } from "../../../messages/units.js";
 import { BadRecord, countLineEnds, type Place } from "../text/bad-record.js";
 import { QuotedText } from "./quoted-text.js";
 

@@ -1,5 +1,6 @@
-import type { Chunk, Transformer } from "../../../chunks.js";
-import { plural } from "../../../units.js";
+import type { Chunk } from "../../../flow/chunks.js";
+import type { Transformer } from "../../../flow/streams.js";
+import { plural } from "../../../messages/units.js";
 import { preview } from "../../../values/text.js";
 import type { Share } from "../../codecs/codec.js";
 import type { Cutter } from "../shortcuts.js";

@@ -1,9 +1,9 @@
 // Single records that are read as they stand, but probably not as they were meant.
-import { plural } from "../../../units.js";
+import { plural } from "../../../messages/units.js";
 import { preview } from "../../../values/text.js";
+import { meansNoValue } from "../rows/text-types.js";
 import { countLineEnds } from "../text/bad-record.js";
 import type { TextFile } from "../text/text-file.js";
-import { meansNoValue } from "../text-types.js";
 import { isLikeComment } from "./comments.js";
 import { isNumeral } from "./header-signs.js";
 import type { CsvOptions } from "./options.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../../../errors.js";
-import { plural } from "../../../units.js";
+import { InputError } from "../../../messages/errors.js";
+import { plural } from "../../../messages/units.js";
 import { preview } from "../../../values/text.js";
 import { countLineEnds } from "../text/bad-record.js";
 import { FIRST_LOOK } from "../text/line-cutter.js";

@@ -1,13 +1,14 @@
 // The records of a Delta log, from its JSON and its Parquet alike. Only what a reader needs is kept.
 
-import { type Lines, mapStream, type Stream } from "../../../chunks.js";
+import type { Lines } from "../../../flow/chunks.js";
+import { mapStream, type Stream } from "../../../flow/streams.js";
 import type { IoContext } from "../../context.js";
-import type { InputFile } from "../../list-inputs.js";
-import { wholeFile } from "../../splits.js";
+import type { InputFile } from "../../listing/list-inputs.js";
+import { wholeFile } from "../../listing/splits.js";
 import { asDamage } from "../damage.js";
 import { parquetReader } from "../parquet/reader.js";
 import type { TableField, TableType } from "../parquet/table-schema.js";
-import { isRow, type Row } from "../rows.js";
+import { isRow, type Row } from "../rows/rows.js";
 import { toLines } from "../text/line-cutter.js";
 import { TextFile } from "../text/text-file.js";
 

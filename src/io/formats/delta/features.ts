@@ -1,5 +1,5 @@
 // A reader that passes over a feature of a Delta table gives wrong rows, so what is not known here is refused.
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { preview } from "../../../values/text.js";
 import type { Snapshot } from "./snapshot.js";
 

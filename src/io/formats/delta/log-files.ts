@@ -1,5 +1,5 @@
 // Which files of a Delta log make up the table's latest version.
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import type { FileStatus } from "../../file-systems/file-system.js";
 
 export const LOG_FOLDER = "_delta_log";

@@ -5,7 +5,7 @@ import type { TableType } from "../parquet/table-schema.js";
 import { timestampReader } from "../parquet/times.js";
 import { toUnscaled } from "../parquet/unscaled.js";
 import type { ColumnVoice } from "../parquet/voice.js";
-import { narrowInteger } from "../rows.js";
+import { narrowInteger } from "../rows/rows.js";
 
 /** Gives `undefined` for text that is not of the type. */
 export type ValueParser = (text: string) => unknown;

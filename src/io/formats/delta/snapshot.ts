@@ -1,11 +1,11 @@
 // Replays a Delta log.
 import { posix } from "node:path";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import type { IoContext } from "../../context.js";
 import { unescaped } from "../../escapes.js";
 import type { FileStatus, ReadableFileSystem } from "../../file-systems/file-system.js";
 import { schemeOf } from "../../file-systems/registry.js";
-import type { Folder } from "../../list-inputs.js";
+import type { Folder } from "../../listing/list-inputs.js";
 import { inParallel, REQUESTS_AT_ONCE } from "../../network/in-parallel.js";
 import { type Action, type FileAction, type Metadata, type Protocol, readActions } from "./actions.js";
 import { LOG_FOLDER, logFilesOf } from "./log-files.js";

@@ -1,17 +1,17 @@
 // A Delta table as the Parquet files that hold its live rows.
-import { InputError, RddError } from "../../../errors.js";
+import { InputError, RddError } from "../../../messages/errors.js";
 import { compare } from "../../../values/order.js";
 import { preview } from "../../../values/text.js";
 import type { IoContext } from "../../context.js";
 import type { FileStatus } from "../../file-systems/file-system.js";
 import { inputSystemOf } from "../../file-systems/registry.js";
-import type { Folder, InputFile } from "../../list-inputs.js";
+import type { Folder, InputFile } from "../../listing/list-inputs.js";
 import { inParallel, REQUESTS_AT_ONCE } from "../../network/in-parallel.js";
-import type { FolderColumns } from "../folder-columns.js";
 import type { ValueOptions } from "../parquet/options.js";
 import type { ParquetFile } from "../parquet/plan.js";
 import type { TableField } from "../parquet/table-schema.js";
 import { voiceOf } from "../parquet/voice.js";
+import type { FolderColumns } from "../rows/folder-columns.js";
 import type { FileAction, Metadata } from "./actions.js";
 import { checkFeatures } from "./features.js";
 import { parserOf } from "./partition-values.js";

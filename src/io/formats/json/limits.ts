@@ -1,7 +1,8 @@
 // `JSON.parse` cannot be stopped, and takes tens of bytes for a bracket. A large record is measured before it gets there.
+
+import { formatBytes, formatCount } from "../../../messages/units.js";
 import { ownHeapLimit } from "../../../settings/memory.js";
 import { setting } from "../../../settings/settings.js";
-import { formatBytes, formatCount } from "../../../units.js";
 import type { IoContext } from "../../context.js";
 import type { LineRun } from "../text/line-cutter.js";
 import { ValueScanner } from "./value-cutter.js";

@@ -1,5 +1,5 @@
 import { setOwn } from "../../../values/properties.js";
-import { narrowInteger } from "../rows.js";
+import { narrowInteger } from "../rows/rows.js";
 
 /** Sixteen digits that start a number. Most text has none, and is spared the slow way. */
 const MAY_BE_LONG = /(?:^|[\s:,[-])\d{16}/;

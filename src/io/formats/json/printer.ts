@@ -2,7 +2,7 @@ import { ByteWriter } from "../../../values/encoding/byte-writer.js";
 import { isPlainObject } from "../../../values/properties.js";
 import { type Audit, toJson } from "../../../values/text.js";
 import { deeper } from "../../../values/value-error.js";
-import { isOwn, isRow, type Row } from "../rows.js";
+import { isOwn, isRow, type Row } from "../rows/rows.js";
 import { putAscii, putNumber, putShortText, putText, stopsAt } from "../text/put.js";
 
 const ESCAPED = stopsAt((character) => JSON.stringify(character).length > 3);

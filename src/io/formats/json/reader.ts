@@ -1,11 +1,12 @@
-import { type Chunk, flatMapStream, mapStream, type Stream } from "../../../chunks.js";
-import { errorMessage } from "../../../errors.js";
+import type { Chunk } from "../../../flow/chunks.js";
+import { flatMapStream, mapStream, type Stream } from "../../../flow/streams.js";
+import { errorMessage } from "../../../messages/errors.js";
 import { toJson } from "../../../values/text.js";
 import { runParser } from "../../byte-input.js";
 import { whyCompressedIsWhole } from "../../codecs/registry.js";
 import type { IoContext } from "../../context.js";
-import type { InputFile } from "../../list-inputs.js";
-import { planSplits, wholeFile } from "../../splits.js";
+import type { InputFile } from "../../listing/list-inputs.js";
+import { planSplits, wholeFile } from "../../listing/splits.js";
 import type { FileReader, LocatedRecord } from "../format.js";
 import { checkChoice, checkFlags } from "../options.js";
 import type { Cutter } from "../shortcuts.js";

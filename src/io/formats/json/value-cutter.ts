@@ -1,4 +1,4 @@
-import { formatBytes } from "../../../units.js";
+import { formatBytes } from "../../../messages/units.js";
 import type { ByteInput, Parser } from "../../byte-input.js";
 import { BadRecord } from "../text/bad-record.js";
 import { FIRST_LOOK, type LineRun, LOOK_FACTOR } from "../text/line-cutter.js";

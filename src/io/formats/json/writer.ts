@@ -1,7 +1,8 @@
 import { compressing } from "../../codecs/registry.js";
-import type { FileWriterFormat, NamedPartOptions, PartitionOptions } from "../format.js";
-import { Losses } from "../losses.js";
-import { isRow } from "../rows.js";
+import type { NamedPartOptions, PartitionOptions } from "../common-options.js";
+import type { FileWriterFormat } from "../format.js";
+import { Losses } from "../rows/losses.js";
+import { isRow } from "../rows/rows.js";
 import { DataAudit } from "../text/audits.js";
 import { TextOutput } from "../text/text-output.js";
 import { textWriter } from "../text/writer.js";

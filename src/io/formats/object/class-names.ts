@@ -1,5 +1,5 @@
 // A file holds only the names of classes, never code.
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { StatCounter } from "../../../summaries/stat-counter.js";
 import { ValueMap } from "../../../tables/value-map.js";
 import type { AnyFunction, TypeTable } from "../../../values/encoding/format.js";

@@ -1,16 +1,17 @@
 import { crc32 } from "node:zlib";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { readBatches } from "../../../values/encoding/decode.js";
 import type { AnyFunction, TypeTable } from "../../../values/encoding/format.js";
 import { type ByteInput, type Parser, runParser, type Waiting } from "../../byte-input.js";
 import { type Codec, decompressBuffer } from "../../codecs/codec.js";
 import { codecNamed } from "../../codecs/registry.js";
 import type { IoContext } from "../../context.js";
-import { ListedFile } from "../../listed-file.js";
-import { type FileSplit, planSplits } from "../../splits.js";
+import { ListedFile } from "../../listing/listed-file.js";
+import { type FileSplit, planSplits } from "../../listing/splits.js";
+import type { ReadOptions } from "../common-options.js";
 import { asDamage, namingDamage, warnOfEmptyFiles } from "../damage.js";
 import { notOfKind } from "../file-kinds.js";
-import type { FileReader, ReadOptions } from "../format.js";
+import type { FileReader } from "../format.js";
 import { checkOption } from "../options.js";
 import { classNamed } from "./class-names.js";
 import {

@@ -1,10 +1,10 @@
 // Builds rows from the columns' definition and repetition levels, one row at a time. The package's own assembly holds
 // a whole row group in memory, and turns the keys of maps into strings.
 import type { SchemaTree } from "hyparquet";
-import { rowMaker } from "../rows.js";
+import { rowMaker } from "../rows/rows.js";
 import type { ColumnCursor, Leaf } from "./column-cursor.js";
-import type { Converters } from "./converters.js";
 import type { Levels } from "./data-page.js";
+import type { Converters } from "./leaf-values.js";
 
 /** Reads the next value of a field, from a cursor for each of the assembly's leaves. */
 export type FieldReader = (cursors: ColumnCursor[]) => unknown;

@@ -1,7 +1,7 @@
 // Makes the next rows of a row group: one by one, or a field at a time for a large stage.
-import type { Chunk } from "../../../chunks.js";
-import { FieldUse } from "../field-use.js";
-import { type Row, rowMaker, unshared } from "../rows.js";
+import type { Chunk } from "../../../flow/chunks.js";
+import { FieldUse } from "../rows/field-use.js";
+import { type Row, rowMaker, unshared } from "../rows/rows.js";
 import type { Shortcuts } from "../shortcuts.js";
 import { Assembly } from "./assembly.js";
 import type { ColumnCursor, Leaf } from "./column-cursor.js";

@@ -1,4 +1,4 @@
-import { asBuffer } from "../../streams.js";
+import { asBuffer } from "../../../flow/streams.js";
 
 /** The byte arrays of a plain page, without an object for each. */
 export class ByteStrings {

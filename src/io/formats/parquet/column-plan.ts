@@ -1,11 +1,12 @@
 // Which columns the rows of a split have, and where the values of each come from.
 import type { FileMetaData, SchemaTree } from "hyparquet";
 import { parquetSchema } from "hyparquet/src/metadata.js";
-import { InputError, suggest } from "../../../errors.js";
+import { InputError, suggest } from "../../../messages/errors.js";
 import { preview } from "../../../values/text.js";
 import type { IoContext } from "../../context.js";
-import { type Converters, convertersOf } from "./converters.js";
+import { convertersOf } from "./converters.js";
 import { encryptedColumns } from "./footer.js";
+import type { Converters } from "./leaf-values.js";
 import type { ParquetOptions } from "./options.js";
 import { rangeIndexOf } from "./pandas-index.js";
 import type { ParquetSplit } from "./plan.js";

@@ -1,14 +1,14 @@
 // A schema as Parquet's elements, and as a tree that takes records apart into its leaves.
 
 import type { SchemaElement } from "hyparquet";
-import { JobError } from "../../../errors.js";
+import { JobError } from "../../../messages/errors.js";
 import { isPlainObject } from "../../../values/properties.js";
 import { preview } from "../../../values/text.js";
-import { FieldPicker } from "../field-picker.js";
-import { contentOf, hiddenCount } from "../instances.js";
-import type { Losses } from "../losses.js";
-import { isList } from "../record-types.js";
-import { isRow, mayBeReordered } from "../rows.js";
+import { FieldPicker } from "../rows/field-picker.js";
+import { contentOf, hiddenCount } from "../rows/instances.js";
+import type { Losses } from "../rows/losses.js";
+import { isList } from "../rows/record-types.js";
+import { isRow, mayBeReordered } from "../rows/rows.js";
 import { LeafBuffer } from "./leaf-buffer.js";
 import { leafTypeNamed } from "./leaf-types.js";
 import type { ParquetSchema, ParquetType } from "./schema.js";

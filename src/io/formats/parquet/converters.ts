@@ -1,18 +1,12 @@
 import type { FileMetaData, SchemaTree } from "hyparquet";
 import type { IoContext } from "../../context.js";
 import { noteOf } from "./footer.js";
-import { type Convert, converterFor } from "./leaf-values.js";
+import { type Convert, type Converters, converterFor } from "./leaf-values.js";
 import type { ValueOptions } from "./options.js";
 import type { ParquetSplit } from "./plan.js";
 import { isVariant, variantReader } from "./variant.js";
 import { VariantDecoder } from "./variant-encoding.js";
 import { voiceOf } from "./voice.js";
-
-/**
- * What turns stored values into ours, for the nodes that need it. That of a leaf takes a stored value, and that of a
- * group takes the object of its fields. Neither gets a null.
- */
-export type Converters = Map<SchemaTree, Convert>;
 
 /** For these columns and all that lies below them. */
 export function convertersOf(

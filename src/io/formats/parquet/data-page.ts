@@ -3,7 +3,7 @@ import type { DataPageHeader, DataReader, PageHeader, SchemaTree } from "hyparqu
 import { decompressPage, readDataPage } from "hyparquet/src/datapage.js";
 import { readPlain } from "hyparquet/src/plain.js";
 import type { ColumnDecoder } from "hyparquet/src/types.js";
-import { asBuffer } from "../../streams.js";
+import { asBuffer } from "../../../flow/streams.js";
 import { ByteStrings, type Stored } from "./byte-strings.js";
 import { checkDeltas } from "./delta-check.js";
 

@@ -1,8 +1,7 @@
 // Fetches some columns of a row group.
 import type { ColumnMetaData } from "hyparquet";
-import { isSync, type Stream } from "../../../chunks.js";
-import type { ListedFile } from "../../listed-file.js";
-import { gather } from "../../streams.js";
+import { gather, isSync, type Stream } from "../../../flow/streams.js";
+import type { ListedFile } from "../../listing/listed-file.js";
 import { rangeOfChunk } from "./footer.js";
 
 /** Columns closer than this are fetched together, as a request costs more than the bytes between them. */

@@ -1,8 +1,8 @@
 import type { ColumnMetaData, FileMetaData, RowGroup } from "hyparquet";
 import { parquetMetadata } from "hyparquet/src/metadata.js";
-import { InputError } from "../../../errors.js";
-import type { ListedFile } from "../../listed-file.js";
-import type { FileSplit } from "../../splits.js";
+import { InputError } from "../../../messages/errors.js";
+import type { ListedFile } from "../../listing/listed-file.js";
+import type { FileSplit } from "../../listing/splits.js";
 import { asDamage } from "../damage.js";
 import { KIND_BYTES, notOfKind } from "../file-kinds.js";
 import { checkThrift } from "./thrift-check.js";

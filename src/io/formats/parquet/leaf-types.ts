@@ -1,9 +1,9 @@
 // Parquet's scalar types: how each stores our values.
 import type { SchemaElement } from "hyparquet";
-import { JobError, suggest } from "../../../errors.js";
+import { JobError, suggest } from "../../../messages/errors.js";
 import type { ByteWriter } from "../../../values/encoding/byte-writer.js";
 import { preview } from "../../../values/text.js";
-import { isLostAsFloat, type Loss } from "../losses.js";
+import { isLostAsFloat, type Loss } from "../rows/losses.js";
 import { putShortText, putText, stopsAt } from "../text/put.js";
 import { toUnscaled } from "./unscaled.js";
 

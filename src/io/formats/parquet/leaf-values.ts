@@ -1,10 +1,10 @@
 // From Parquet's stored values to ours. The package's own conversions round decimals and long integers.
 import { constants } from "node:buffer";
-import type { SchemaElement } from "hyparquet";
+import type { SchemaElement, SchemaTree } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
-import { InputError } from "../../../errors.js";
-import { asBuffer } from "../../streams.js";
-import { narrowInteger } from "../rows.js";
+import { asBuffer } from "../../../flow/streams.js";
+import { InputError } from "../../../messages/errors.js";
+import { narrowInteger } from "../rows/rows.js";
 import { type Bulk, decimals, longs, within } from "./bulk-values.js";
 import type { Stored } from "./byte-strings.js";
 import type { ValueOptions } from "./options.js";
@@ -20,6 +20,12 @@ import {
 import type { ColumnVoice } from "./voice.js";
 
 export type Convert = ((stored: never) => unknown) & { readonly bulk?: Bulk };
+
+/**
+ * What turns stored values into ours, for the nodes that need it. That of a leaf takes a stored value, and that of a
+ * group takes the object of its fields. Neither gets a null.
+ */
+export type Converters = Map<SchemaTree, Convert>;
 
 const withBulk = (convert: Convert, bulk: Bulk | false): Convert => (bulk ? Object.assign(convert, { bulk }) : convert);
 

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { constantVector, type TextBytes, type Vector } from "../vectors.js";
+import { constantVector, type TextBytes, type Vector } from "../rows/vectors.js";
 import { type Bulk, plainNumbers } from "./bulk-values.js";
 import { ByteStrings, type Stored } from "./byte-strings.js";
 import type { ColumnCursor, Leaf, Stretch } from "./column-cursor.js";

@@ -1,6 +1,6 @@
-import type { FolderOptions } from "../folder-columns.js";
-import type { ReadOptions } from "../format.js";
+import type { ReadOptions } from "../common-options.js";
 import { checkChoice, checkFlags, checkNames } from "../options.js";
+import type { FolderOptions } from "../rows/folder-columns.js";
 
 export interface ValueOptions {
   /** By default a decimal is a number if that keeps all its digits, else a string. This makes it always one of them. */

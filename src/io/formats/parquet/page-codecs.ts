@@ -1,6 +1,6 @@
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import type { CompressionCodec, Compressors } from "hyparquet";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { runParser } from "../../byte-input.js";
 import { decompressBuffer } from "../../codecs/codec.js";
 import { readBlocks } from "../../codecs/hadoop-blocks.js";

@@ -3,18 +3,18 @@
 import { parquetSchema } from "hyparquet/src/metadata.js";
 import { isColumnFolder } from "../../column-folders.js";
 import type { IoContext } from "../../context.js";
-import type { InputFile } from "../../list-inputs.js";
-import { ListedFile } from "../../listed-file.js";
-import { type FileSplit, planSplits, wholeFile } from "../../splits.js";
+import type { InputFile } from "../../listing/list-inputs.js";
+import { ListedFile } from "../../listing/listed-file.js";
+import { type FileSplit, planSplits, wholeFile } from "../../listing/splits.js";
 import { warnOfEmptyFiles } from "../damage.js";
+import type { FileReader } from "../format.js";
 import {
   type FolderColumns,
   type FolderSplit,
   folderColumnsOf,
   type Reach,
   warnOfUnusedFolders,
-} from "../folder-columns.js";
-import type { FileReader } from "../format.js";
+} from "../rows/folder-columns.js";
 import { hasRows, KIND, rangeOfGroup, readFooter } from "./footer.js";
 import { checkOptions, OPTION_NAMES, type ParquetOptions } from "./options.js";
 import type { TableField } from "./table-schema.js";

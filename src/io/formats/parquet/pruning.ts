@@ -1,8 +1,8 @@
 // The parts of a column's schema that a stage reads.
 import type { SchemaTree } from "hyparquet";
-import type { FieldUse } from "../field-use.js";
+import type { FieldUse } from "../rows/field-use.js";
 import { annotationOf, isRepeated, wrappedItem } from "./assembly.js";
-import type { Converters } from "./converters.js";
+import type { Converters } from "./leaf-values.js";
 
 export const isPlainLeaf = (node: SchemaTree): boolean => node.children.length === 0 && !isRepeated(node);
 

@@ -1,7 +1,8 @@
 import type { ColumnMetaData, RowGroup } from "hyparquet";
-import { type Chunk, flatMapStream, type Stream } from "../../../chunks.js";
+import type { Chunk } from "../../../flow/chunks.js";
+import { flatMapStream, type Stream } from "../../../flow/streams.js";
 import type { IoContext } from "../../context.js";
-import { ListedFile } from "../../listed-file.js";
+import { ListedFile } from "../../listing/listed-file.js";
 import { asDamage, namingDamage } from "../damage.js";
 import type { FileReader } from "../format.js";
 import type { Shortcuts } from "../shortcuts.js";

@@ -1,7 +1,7 @@
 // Reads rows a field at a time: leaves, structs, and lists of those. Any other field is assembled for each row.
 import type { SchemaTree } from "hyparquet";
-import { inKeyOrder } from "../rows.js";
-import { constantVector, type Vector } from "../vectors.js";
+import { inKeyOrder } from "../rows/rows.js";
+import { constantVector, type Vector } from "../rows/vectors.js";
 import { type Assembly, type FieldReader, isRepeated, wrappedItem } from "./assembly.js";
 import type { ColumnCursor } from "./column-cursor.js";
 import type { ColumnSource } from "./column-plan.js";

@@ -1,4 +1,4 @@
-import { fieldLabel, itemType, type RecordType, type ScalarType, TypeConflict } from "../record-types.js";
+import { fieldLabel, itemType, type RecordType, type ScalarType, TypeConflict } from "../rows/record-types.js";
 
 /** A column's type: a name, `[item]` for a list, `[key, value]` for a map, or an object for a struct. */
 export type ParquetType =

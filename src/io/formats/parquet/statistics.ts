@@ -1,6 +1,6 @@
 // What a row group's statistics say of a column's values, where that is sure.
 import type { ColumnMetaData, RowGroup } from "hyparquet";
-import { asBuffer } from "../../streams.js";
+import { asBuffer } from "../../../flow/streams.js";
 import type { Bounds, Extreme } from "../shortcuts.js";
 import { annotationOf, isRepeated } from "./assembly.js";
 import type { ColumnPlan } from "./column-plan.js";

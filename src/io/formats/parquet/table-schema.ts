@@ -1,7 +1,7 @@
 // A table's schema may have grown since one of its files was written.
 import type { SchemaTree } from "hyparquet";
-import { type Row, rowMaker } from "../rows.js";
-import type { Converters } from "./converters.js";
+import { type Row, rowMaker } from "../rows/rows.js";
+import type { Converters } from "./leaf-values.js";
 
 /** In Spark's JSON form. A string names a type without parts. */
 export type TableType =

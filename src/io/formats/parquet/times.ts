@@ -1,6 +1,6 @@
 // Parquet's dates, timestamps and times of day.
 import type { TimeUnit } from "hyparquet/src/types.js";
-import { asBuffer } from "../../streams.js";
+import { asBuffer } from "../../../flow/streams.js";
 import { longs, plainNumbers, quotient, within } from "./bulk-values.js";
 import { ByteStrings, type Stored } from "./byte-strings.js";
 import type { ValueOptions } from "./options.js";

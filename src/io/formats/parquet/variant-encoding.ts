@@ -1,6 +1,6 @@
 // The binary encoding of variants. The package's own decoder rounds decimals, and obeys damaged counts and offsets.
 import type { SchemaElement } from "hyparquet";
-import { narrowInteger } from "../rows.js";
+import { narrowInteger } from "../rows/rows.js";
 import type { Convert } from "./leaf-values.js";
 
 /** How the values of a Parquet type are read, so that a value is the same in a variant and in a column. */

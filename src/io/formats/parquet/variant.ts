@@ -1,7 +1,7 @@
 // A variant is a group of `metadata`, an encoded `value`, and a `typed_value` with the parts that were shredded into
 // columns of their own. The group is first read as any other, and then put together here.
 import type { SchemaTree } from "hyparquet";
-import { isRow, type Row } from "../rows.js";
+import { isRow, type Row } from "../rows/rows.js";
 import { annotationOf } from "./assembly.js";
 import type { Convert } from "./leaf-values.js";
 import type { VariantDecoder } from "./variant-encoding.js";

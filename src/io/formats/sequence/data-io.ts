@@ -1,6 +1,6 @@
 // Java's DataInput and DataOutput, with Hadoop's variable-length integers.
 import type { ByteWriter } from "../../../values/encoding/byte-writer.js";
-import { narrowInteger } from "../rows.js";
+import { narrowInteger } from "../rows/rows.js";
 
 /** How many bytes a variable-length integer has, by its first. */
 export function vintSize(first: number): number {

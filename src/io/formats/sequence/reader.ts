@@ -1,12 +1,12 @@
-import { Pairs } from "../../../chunks.js";
-import { InputError } from "../../../errors.js";
+import { Pairs } from "../../../flow/chunks.js";
+import { asBuffer, catching } from "../../../flow/streams.js";
+import { InputError } from "../../../messages/errors.js";
 import { preview } from "../../../values/text.js";
 import { type ByteInput, type Parser, runParser, type Waiting } from "../../byte-input.js";
 import { type Codec, decompressBuffer } from "../../codecs/codec.js";
 import { CODECS, codecOfClass } from "../../codecs/registry.js";
-import { ListedFile } from "../../listed-file.js";
-import { type FileSplit, planSplits } from "../../splits.js";
-import { asBuffer, catching } from "../../streams.js";
+import { ListedFile } from "../../listing/listed-file.js";
+import { type FileSplit, planSplits } from "../../listing/splits.js";
 import { asDamage, warnOfEmptyFiles } from "../damage.js";
 import { notOfKind } from "../file-kinds.js";
 import type { FileReader } from "../format.js";

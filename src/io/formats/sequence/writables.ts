@@ -1,6 +1,6 @@
 import type { ByteWriter } from "../../../values/encoding/byte-writer.js";
 import { deeper } from "../../../values/value-error.js";
-import { narrowInteger } from "../rows.js";
+import { narrowInteger } from "../rows/rows.js";
 import { type DataInput, writeInt, writeText, writeVlong } from "./data-io.js";
 
 export const PACKAGE = "org.apache.hadoop.io.";

@@ -2,8 +2,8 @@
 import { isColumnFolder } from "../../column-folders.js";
 import type { IoContext } from "../../context.js";
 import { inputSystemOf } from "../../file-systems/registry.js";
-import { isHidden, nameOf } from "../../glob.js";
-import { type InputFile, labeller } from "../../list-inputs.js";
+import { isHidden, nameOf } from "../../listing/glob.js";
+import { type InputFile, labeller } from "../../listing/list-inputs.js";
 import { inParallel, REQUESTS_AT_ONCE } from "../../network/in-parallel.js";
 import { MARKS, tableKindOf } from "./kinds.js";
 

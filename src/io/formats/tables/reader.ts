@@ -1,7 +1,7 @@
 // The Parquet reader, for folders that are tables too.
 
 import { isColumnFolder } from "../../column-folders.js";
-import { listInputs } from "../../list-inputs.js";
+import { listInputs } from "../../listing/list-inputs.js";
 import type { FileReader } from "../format.js";
 import type { ParquetOptions } from "../parquet/options.js";
 import type { ParquetSplit } from "../parquet/plan.js";

@@ -1,10 +1,10 @@
 // What is lost when a value becomes text or JSON.
 import { isUtf8 } from "node:buffer";
 import { type Audit, toText } from "../../../values/text.js";
-import { hiddenCount } from "../instances.js";
-import type { Loss, Losses } from "../losses.js";
-import { isList } from "../record-types.js";
-import type { Row } from "../rows.js";
+import { hiddenCount } from "../rows/instances.js";
+import type { Loss, Losses } from "../rows/losses.js";
+import { isList } from "../rows/record-types.js";
+import type { Row } from "../rows/rows.js";
 
 /** For lines of text. Compiled stages print plain data without it, so it finds no fault with that. */
 export class TextAudit implements Audit {

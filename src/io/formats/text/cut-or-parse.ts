@@ -1,4 +1,4 @@
-import type { Chunk } from "../../../chunks.js";
+import type { Chunk } from "../../../flow/chunks.js";
 import type { Cutter } from "../shortcuts.js";
 import { type LineRun, nextLineStart, shortRuns } from "./line-cutter.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 
 const MARKS: readonly [encoding: string, bytes: Buffer][] = [
   ["utf-8", Buffer.of(0xef, 0xbb, 0xbf)],

@@ -1,6 +1,7 @@
-import { Lines, type Transformer } from "../../../chunks.js";
-import { InputError } from "../../../errors.js";
-import { formatBytes } from "../../../units.js";
+import { Lines } from "../../../flow/chunks.js";
+import type { Transformer } from "../../../flow/streams.js";
+import { InputError } from "../../../messages/errors.js";
+import { formatBytes } from "../../../messages/units.js";
 import type { Share } from "../../codecs/codec.js";
 
 const LF = 10;

@@ -1,9 +1,10 @@
-import { flatMapStream, LineBytes, type Lines, mapStream, type Stream } from "../../../chunks.js";
+import { LineBytes, type Lines } from "../../../flow/chunks.js";
+import { flatMapStream, mapStream, type Stream } from "../../../flow/streams.js";
 import { runParser } from "../../byte-input.js";
 import { whyCompressedIsWhole } from "../../codecs/registry.js";
 import { hadoopSetting, type IoContext } from "../../context.js";
-import { skippedLength } from "../../read-settings.js";
-import { planSplits } from "../../splits.js";
+import { skippedLength } from "../../listing/read-settings.js";
+import { planSplits } from "../../listing/splits.js";
 import type { FileReader, LocatedRecord } from "../format.js";
 import { checkOption } from "../options.js";
 import { cutAtDelimiter } from "./delimiter-cutter.js";

@@ -1,13 +1,12 @@
-import { type Stream, transform } from "../../../chunks.js";
-import { InputError } from "../../../errors.js";
+import { catching, firstBytes, followedBy, type Stream, transform } from "../../../flow/streams.js";
+import { InputError } from "../../../messages/errors.js";
 import type { Content } from "../../codecs/codec.js";
 import { codecOfPath } from "../../codecs/registry.js";
 import type { IoContext } from "../../context.js";
-import type { FileSplit } from "../../splits.js";
-import { catching, firstBytes, followedBy } from "../../streams.js";
+import type { FileSplit } from "../../listing/splits.js";
+import type { ReadOptions } from "../common-options.js";
 import { type FileContent, openContent } from "../content.js";
 import { warnOfPointer, wrongKind } from "../file-kinds.js";
-import type { ReadOptions } from "../format.js";
 import { checkOption } from "../options.js";
 import { BadRecord, type Place } from "./bad-record.js";
 import { encodingOf, isUtf8Name } from "./encodings.js";

@@ -1,6 +1,6 @@
 // Text in another encoding becomes UTF-8 before it is cut, so that no line end or separator is found inside a character.
 import iconv from "iconv-lite";
-import { JobError } from "../../../errors.js";
+import { JobError } from "../../../messages/errors.js";
 import { type ByteInput, type Parser, runParser } from "../../byte-input.js";
 import type { Content, Share } from "../../codecs/codec.js";
 

@@ -1,9 +1,8 @@
 import { constants } from "node:buffer";
-import { mapStream } from "../../../chunks.js";
-import { InputError } from "../../../errors.js";
+import { gather, mapStream } from "../../../flow/streams.js";
+import { InputError } from "../../../messages/errors.js";
 import { inputSystemOf } from "../../file-systems/registry.js";
-import { packWholeFiles } from "../../splits.js";
-import { gather } from "../../streams.js";
+import { packWholeFiles } from "../../listing/splits.js";
 import type { FileReader } from "../format.js";
 import { checkEncoding, type EncodedOptions, TextFile } from "./text-file.js";
 

@@ -1,8 +1,9 @@
 import { toText } from "../../../values/text.js";
 import { compressing, compressionSuffix } from "../../codecs/registry.js";
-import type { FileWriterFormat, NamedPartOptions } from "../format.js";
-import { Losses } from "../losses.js";
+import type { NamedPartOptions } from "../common-options.js";
+import type { FileWriterFormat } from "../format.js";
 import { extensionSuffix } from "../options.js";
+import { Losses } from "../rows/losses.js";
 import { TextAudit } from "./audits.js";
 import { TextOutput } from "./text-output.js";
 

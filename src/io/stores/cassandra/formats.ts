@@ -1,42 +1,11 @@
 // The public face of Cassandra. The driver is imported on first use.
 
-import { JobError } from "../../../errors.js";
+import { JobError } from "../../../messages/errors.js";
 import { checkConstruction } from "../../../signatures/check.js";
-import { checkOptionNames } from "../../plan-input.js";
+import { checkOptionNames } from "../../listing/plan-input.js";
 import { checkNameList } from "../options.js";
 import type { InputFormat, OutputFormat, RecordWriter, SplitContext, StoreContext } from "../store.js";
-
-export interface CassandraOptions {
-  /** Nodes to contact, as `host` or `host:port`. By default `spark.cassandra.connection.host`, else `localhost`. */
-  readonly hosts?: readonly string[];
-  /** The columns to read or write. By default all. Records that are arrays are written in this order. */
-  readonly columns?: readonly string[];
-}
-
-export interface CassandraReadOptions extends CassandraOptions {
-  /** The least number of partitions to aim for. By default `sc.defaultMinPartitions`. */
-  readonly minPartitions?: number;
-}
-
-export interface CassandraWriteOptions extends CassandraOptions {
-  /** The seconds after which what is written expires. */
-  readonly ttl?: number;
-}
-
-/** A row, by column name. */
-export type CassandraRow = Record<string, unknown>;
-
-/** The tokens after `after` and up to `upTo`. A missing bound is open. */
-export interface TokenRange {
-  readonly after?: bigint;
-  readonly upTo?: bigint;
-}
-
-/** Token ranges that one node holds. */
-export interface TokenSplit {
-  readonly ranges: readonly TokenRange[];
-  readonly hosts: readonly string[];
-}
+import type { CassandraReadOptions, CassandraRow, CassandraWriteOptions, TokenSplit } from "./types.js";
 
 function checkNames(keyspace: unknown, table: unknown): void {
   if (typeof keyspace === "string" && typeof table === "string") return;

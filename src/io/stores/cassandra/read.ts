@@ -1,11 +1,11 @@
 import { setting } from "../../../settings/settings.js";
 import type { SplitContext, StoreContext } from "../store.js";
-import type { CassandraInputFormat, CassandraRow, TokenRange, TokenSplit } from "./formats.js";
 import { splitRing, type TokenBounds } from "./ring.js";
 import { quoted, Session } from "./session.js";
+import type { CassandraRow, ReadRequest, TokenRange, TokenSplit } from "./types.js";
 import { fromCql } from "./values.js";
 
-type Source = CassandraInputFormat<unknown>;
+type Source = ReadRequest;
 
 const PARTITIONERS: Record<string, TokenBounds> = {
   "org.apache.cassandra.dht.Murmur3Partitioner": [-(2n ** 63n), 2n ** 63n - 1n],

@@ -1,4 +1,4 @@
-import type { TokenRange, TokenSplit } from "./formats.js";
+import type { TokenRange, TokenSplit } from "./types.js";
 
 /** A token of the ring, and the nodes that hold the range that ends at it. */
 export interface RingToken {

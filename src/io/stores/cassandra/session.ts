@@ -1,11 +1,11 @@
 import { promisify } from "node:util";
 import cassandra, { type Client, type ClientOptions, type QueryOptions } from "cassandra-driver";
-import { errorMessage, JobError, suggest, UsageError } from "../../../errors.js";
+import { errorMessage, JobError, suggest, UsageError } from "../../../messages/errors.js";
 import { type Settings, setting } from "../../../settings/settings.js";
 import { networkFault, type Peer } from "../../network/http.js";
 import { explain, Fault, type Patience, patienceOf, retrying } from "../../network/retry.js";
 import type { StoreContext } from "../store.js";
-import type { CassandraOptions } from "./formats.js";
+import type { CassandraOptions } from "./types.js";
 import type { CqlType } from "./values.js";
 
 const { errors, policies, types } = cassandra;

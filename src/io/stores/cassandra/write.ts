@@ -1,14 +1,14 @@
 import { inspect } from "node:util";
-import { errorMessage, JobError } from "../../../errors.js";
+import { errorMessage, JobError } from "../../../messages/errors.js";
 import { setting } from "../../../settings/settings.js";
 import type { RecordWriter, StoreContext } from "../store.js";
-import type { CassandraOutputFormat } from "./formats.js";
 import { quoted, type Schema, Session } from "./session.js";
+import type { WriteRequest } from "./types.js";
 import { toCql } from "./values.js";
 
 const shown = (value: unknown): string => inspect(value, { depth: 1, breakLength: Infinity }).slice(0, 80);
 
-export async function openWriter(target: CassandraOutputFormat, context: StoreContext): Promise<RecordWriter<object>> {
+export async function openWriter(target: WriteRequest, context: StoreContext): Promise<RecordWriter<object>> {
   const limit = setting(context.settings, "spark.cassandra.output.concurrent.writes");
   const session = await Session.open("write", target, context);
   try {
@@ -23,7 +23,7 @@ export async function openWriter(target: CassandraOutputFormat, context: StoreCo
 class RowWriter implements RecordWriter<object> {
   readonly #session: Session;
   readonly #schema: Schema;
-  readonly #target: CassandraOutputFormat;
+  readonly #target: WriteRequest;
   readonly #limit: number;
   readonly #cql: string;
   readonly #ttl: number[];
@@ -33,7 +33,7 @@ class RowWriter implements RecordWriter<object> {
   #timestamp = 0n;
   #wake: (() => void) | undefined;
 
-  constructor(session: Session, schema: Schema, target: CassandraOutputFormat, limit: number) {
+  constructor(session: Session, schema: Schema, target: WriteRequest, limit: number) {
     this.#session = session;
     this.#schema = schema;
     this.#target = target;

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { inspect } from "node:util";
-import { JobError } from "../../../errors.js";
+import { JobError } from "../../../messages/errors.js";
 
 const ESCAPE = /\\x([0-9A-F]{2})/;
 export const LONGEST_KEY = 32_767;

@@ -1,9 +1,9 @@
-import { JobError, suggest, UsageError } from "../../../errors.js";
+import { JobError, suggest, UsageError } from "../../../messages/errors.js";
 import { setting } from "../../../settings/settings.js";
 import { Exchange, isPassingStatus, jsonOf, type Peer, type Reply } from "../../network/http.js";
 import { Fault, type Patience, patienceOf, retrying } from "../../network/retry.js";
 import type { StoreContext } from "../store.js";
-import type { HBaseOptions } from "./formats.js";
+import type { HBaseOptions } from "./types.js";
 
 /** A row on the wire. Keys, columns and values are in base64. */
 export interface WireRow {

@@ -1,13 +1,13 @@
 import { isUtf8 } from "node:buffer";
-import { InputError } from "../../../errors.js";
+import { InputError } from "../../../messages/errors.js";
 import { jsonOf } from "../../network/http.js";
 import type { StoreContext } from "../store.js";
 import { columnName, decoded, escaped, isBefore, toBytes } from "./bytes.js";
-import type { HBaseInputFormat, HBaseRow, RegionSplit } from "./formats.js";
 import { Gateway, type WireRow } from "./gateway.js";
 import { scan } from "./scan.js";
+import type { HBaseRow, ReadRequest, RegionSplit } from "./types.js";
 
-type Source = HBaseInputFormat<boolean>;
+type Source = ReadRequest;
 
 interface Region {
   readonly startKey?: string;

@@ -1,9 +1,9 @@
 import { Backoff } from "../../network/retry.js";
 import { columnBytes, decoded } from "./bytes.js";
-import type { RegionSplit } from "./formats.js";
 import type { Gateway, WireRow } from "./gateway.js";
 import { endedEarly, lastKey } from "./last-key.js";
 import { pages, type Range } from "./scanner.js";
+import type { RegionSplit } from "./types.js";
 
 /**
  * The whole rows of a key range, each once. The last row seen is held back, and a new scanner starts at it:

@@ -1,14 +1,14 @@
 import { inspect } from "node:util";
-import { JobError } from "../../../errors.js";
+import { JobError } from "../../../messages/errors.js";
 import type { RecordWriter, StoreContext } from "../store.js";
 import { columnBytes, LONGEST_KEY, toBytes } from "./bytes.js";
-import type { HBaseOutputFormat, HBasePut } from "./formats.js";
 import { Gateway, type WireRow } from "./gateway.js";
+import type { HBasePut, WriteRequest } from "./types.js";
 
 const BATCH_ROWS = 1000;
 const BATCH_BYTES = 2 << 20;
 
-export async function prepareTable(target: HBaseOutputFormat, context: StoreContext): Promise<void> {
+export async function prepareTable(target: WriteRequest, context: StoreContext): Promise<void> {
   const gateway = new Gateway(target, context);
   const { createWith } = target.options;
   if (createWith) {
@@ -22,7 +22,7 @@ export async function prepareTable(target: HBaseOutputFormat, context: StoreCont
   createWith?.forEach(checkColumn);
 }
 
-export async function openWriter(target: HBaseOutputFormat, context: StoreContext): Promise<RecordWriter<HBasePut>> {
+export async function openWriter(target: WriteRequest, context: StoreContext): Promise<RecordWriter<HBasePut>> {
   const gateway = new Gateway(target, context);
   const checkColumn = await gateway.columnCheck("write");
   const batch: WireRow[] = [];

@@ -1,41 +1,12 @@
 // The public face of SQL databases. What speaks to a client is imported on first use.
 
-import { JobError } from "../../../errors.js";
+import { JobError } from "../../../messages/errors.js";
 import { checkConstruction } from "../../../signatures/check.js";
-import { narrowInteger } from "../../formats/rows.js";
-import { checkOptionNames } from "../../plan-input.js";
+import { narrowInteger } from "../../formats/rows/rows.js";
+import { checkOptionNames } from "../../listing/plan-input.js";
 import { checkNameList } from "../options.js";
 import type { InputFormat, OutputFormat, RecordWriter, SplitContext, StoreContext } from "../store.js";
-
-/** A client, connection or pool of `pg` or `mysql2`, or any object that runs statements on one connection. */
-export type JdbcClient = {
-  // biome-ignore lint/suspicious/noExplicitAny: each client has its own type for parameters
-  query(sql: string, params: any[]): unknown;
-} & ({ end(): unknown } | { release(): unknown });
-
-/** Runs in each task. The task closes the connection. */
-export type JdbcConnect = () => JdbcClient | PromiseLike<JdbcClient>;
-
-/** A row, by column name. */
-// biome-ignore lint/suspicious/noExplicitAny: as in the clients' own types, only the query knows
-export type JdbcRow = Record<string, any>;
-
-/** `"table"`, `"schema.table"`, or the parts of a name that has a dot of its own. */
-export type JdbcTable = string | readonly string[];
-
-export interface JdbcWriteOptions {
-  /** The columns to write. Records that are arrays are written in this order. By default each object's own fields. */
-  readonly columns?: readonly string[];
-  /** The columns of a primary or unique key. A row whose key is there is updated, which makes a retry safe. */
-  readonly upsert?: readonly string[];
-  /** The most rows in one statement. By default 1,000. */
-  readonly batchSize?: number;
-  /** Whether each partition is one transaction, as it is by default. Otherwise each statement is. */
-  readonly transaction?: boolean;
-}
-
-/** Both ends belong to it. */
-export type KeyRange = readonly [lower: number | bigint, upper: number | bigint];
+import type { JdbcConnect, JdbcRow, JdbcTable, JdbcWriteOptions, KeyRange } from "./types.js";
 
 // These messages never show the argument: one in the wrong place may be an address with a password.
 function demand(isMet: boolean, summary: string, fix: string): void {

@@ -1,7 +1,7 @@
-import type { Row } from "../../formats/rows.js";
+import type { Row } from "../../formats/rows/rows.js";
 import { Fault } from "../../network/retry.js";
-import type { KeyRange } from "./formats.js";
 import type { Syntax } from "./marks.js";
+import type { KeyRange } from "./types.js";
 
 /** Rows are taken from a server in pages of at most about this size. */
 export const PAGE = { rows: 1000, bytes: 1 << 20 };

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { setTimeout as pause } from "node:timers/promises";
-import { warn } from "../../../warnings.js";
-import type { Row } from "../../formats/rows.js";
+import { warn } from "../../../messages/warnings.js";
+import type { Row } from "../../formats/rows/rows.js";
 import { Fault } from "../../network/retry.js";
 import type { Session } from "./session.js";
 import { columnOf, insertInto, type Names, type Table } from "./table.js";

@@ -2,11 +2,11 @@ import type { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
 import { promisify } from "node:util";
 import { parseExactly } from "../../formats/json/parse.js";
-import type { Row } from "../../formats/rows.js";
-import type { KeyRange } from "./formats.js";
+import type { Row } from "../../formats/rows/rows.js";
 import { type Answer, checkDistinct, hasMethods, type Link, PAGE } from "./link.js";
 import { replaceMarks } from "./marks.js";
 import { checkDecimal, exactInteger } from "./numerals.js";
+import type { KeyRange } from "./types.js";
 
 export interface Mysql2Field {
   readonly name: string;

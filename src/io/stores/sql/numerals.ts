@@ -1,7 +1,7 @@
 // Numbers that a database has as decimal text.
 
-import { warn } from "../../../warnings.js";
-import { narrowInteger } from "../../formats/rows.js";
+import { warn } from "../../../messages/warnings.js";
+import { narrowInteger } from "../../formats/rows/rows.js";
 
 const NUMERAL = /^\s*[+-]?(?=\.?\d)(\d*)\.?(\d*)(?:e([+-]?\d+))?\s*$/i;
 

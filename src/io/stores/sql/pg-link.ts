@@ -1,10 +1,10 @@
 import type { Socket } from "node:net";
 import { mayHoldLongIntegers, parseExactly } from "../../formats/json/parse.js";
-import type { Row } from "../../formats/rows.js";
-import type { KeyRange } from "./formats.js";
+import type { Row } from "../../formats/rows/rows.js";
 import { type Answer, checkDistinct, hasMethods, type Link, PAGE } from "./link.js";
 import { replaceMarks } from "./marks.js";
 import { checkDecimal, exactInteger } from "./numerals.js";
+import type { KeyRange } from "./types.js";
 
 type Parser = (text: string) => unknown;
 

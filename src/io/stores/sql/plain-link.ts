@@ -1,11 +1,11 @@
 // A client that is known only to have `query(sql, params)`.
 
-import type { Row } from "../../formats/rows.js";
+import type { Row } from "../../formats/rows/rows.js";
 import { Fault } from "../../network/retry.js";
-import type { KeyRange } from "./formats.js";
 import { type Answer, checkDistinct, hasMethods, type Link } from "./link.js";
 import { answerOf, type Mysql2Field } from "./mysql2-link.js";
 import { withPgMarks } from "./pg-link.js";
+import type { KeyRange } from "./types.js";
 
 interface PlainClient {
   query(sql: string, params: unknown[]): unknown;

@@ -1,9 +1,9 @@
 import type { StoreContext } from "../store.js";
-import type { JdbcInputFormat, KeyRange } from "./formats.js";
 import { Session } from "./session.js";
+import type { KeyRange, ReadRequest } from "./types.js";
 
 export async function* readRange(
-  { connect, sql }: JdbcInputFormat<unknown>,
+  { connect, sql }: ReadRequest,
   range: KeyRange,
   context: StoreContext,
 ): AsyncIterable<unknown> {

@@ -1,13 +1,13 @@
-import { errorCode, errorMessage, RddError } from "../../../errors.js";
-import { warn } from "../../../warnings.js";
+import { errorCode, errorMessage, RddError } from "../../../messages/errors.js";
+import { warn } from "../../../messages/warnings.js";
 import { networkFault } from "../../network/http.js";
 import { explain, Fault, patienceOf, within } from "../../network/retry.js";
 import type { StoreContext } from "../store.js";
-import type { JdbcConnect } from "./formats.js";
 import type { Answer, Link } from "./link.js";
 import { mysql2Link } from "./mysql2-link.js";
 import { pgLink } from "./pg-link.js";
 import { plainLink } from "./plain-link.js";
+import type { JdbcConnect } from "./types.js";
 
 /** How long a server has to take its leave. */
 const CLOSING_MS = 2000;

@@ -1,10 +1,10 @@
 // Turns a record's fields into parameters, and says what a column will not keep.
 
-import { JobError } from "../../../errors.js";
+import { JobError } from "../../../messages/errors.js";
+import { warn } from "../../../messages/warnings.js";
 import { preview, toJson } from "../../../values/text.js";
-import { warn } from "../../../warnings.js";
-import { isLostAsFloat, type Losses } from "../../formats/losses.js";
-import { narrowInteger } from "../../formats/rows.js";
+import { isLostAsFloat, type Losses } from "../../formats/rows/losses.js";
+import { narrowInteger } from "../../formats/rows/rows.js";
 import { DataAudit } from "../../formats/text/audits.js";
 import { hasMethods } from "./link.js";
 import type { Syntax } from "./marks.js";

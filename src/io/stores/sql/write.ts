@@ -1,15 +1,15 @@
-import { JobError, suggest } from "../../../errors.js";
-import { formatBytes } from "../../../units.js";
+import { JobError, suggest } from "../../../messages/errors.js";
+import { formatBytes } from "../../../messages/units.js";
+import { warn } from "../../../messages/warnings.js";
 import { preview } from "../../../values/text.js";
-import { warn } from "../../../warnings.js";
-import { contentOf, hiddenCount } from "../../formats/instances.js";
-import { Losses } from "../../formats/losses.js";
-import { isRow, propertyOf, type Row } from "../../formats/rows.js";
+import { contentOf, hiddenCount } from "../../formats/rows/instances.js";
+import { Losses } from "../../formats/rows/losses.js";
+import { isRow, propertyOf, type Row } from "../../formats/rows/rows.js";
 import type { RecordWriter, StoreContext } from "../store.js";
-import type { JdbcOutputFormat } from "./formats.js";
 import { openTable } from "./open-table.js";
 import { Session } from "./session.js";
 import type { Column, Table } from "./table.js";
+import type { WriteRequest } from "./types.js";
 import { ColumnEncoder, sizeOf } from "./values.js";
 
 const BATCH_ROWS = 1000;
@@ -31,7 +31,7 @@ interface Shape {
 
 /** Writes one partition. It connects at the first row, so an empty partition costs nothing. */
 export class TableWriter implements RecordWriter<object> {
-  readonly #target: JdbcOutputFormat;
+  readonly #target: WriteRequest;
   readonly #name: string;
   readonly #session: Session;
   readonly #losses = new Losses({ warn: (_key, message) => warn(message) });
@@ -43,7 +43,7 @@ export class TableWriter implements RecordWriter<object> {
   readonly #batch = new Map<unknown, unknown[]>();
   #bytes = 0;
 
-  constructor(target: JdbcOutputFormat, context: StoreContext) {
+  constructor(target: WriteRequest, context: StoreContext) {
     this.#target = target;
     this.#name = target.path.join(".");
     this.#session = new Session(`write the table ${this.#name}`, context);
