@@ -26,6 +26,13 @@ function withWatchers(command: Command): Command {
     .option("--explain", "print each action's stages before it runs");
 }
 
+function withReader(command: Command, ...moreReaders: string[]): Command {
+  const readers = ["text", "csv", "json", "parquet", "sequence", "object", "binaryRecords", ...moreReaders];
+  return command
+    .addOption(new commander.Option("--as <reader>", "how to read it (default: detected)").choices(readers))
+    .option("--option <name=value>", "an option of that reader, such as encoding=gbk; may be repeated", appended);
+}
+
 const program = new commander.Command("rdd")
   .description("Apache Spark's RDD for TypeScript")
   .version(version)
@@ -44,24 +51,24 @@ withWatchers(withSettings(program.command("run").summary("run a job")))
   .showHelpAfterError("  fix: see rdd run --help; put -- before options that are meant for the job")
   .action(async (job, args, options) => (await import("./run.js")).run(job, args, options));
 
-withSettings(program.command("splits").summary("explain the partitions of an input"))
+withReader(
+  withSettings(program.command("head").summary("show the first records of an input")),
+  "wholeText",
+  "binaryFiles",
+)
+  .description("Shows the first records of an input or an output folder, what it is, and the code that reads it.")
+  .argument("<path>", "a file, folder, glob, comma list or address, or - for stdin")
+  .option("-n, --records <n>", "how many records to show", "10")
+  .addOption(new commander.Option("--format <format>", "how to print them").choices(["table", "json"]).default("table"))
+  .showHelpAfterError("  fix: see rdd head --help")
+  .action(async (path, options) => (await import("./head.js")).head(path, options));
+
+withReader(withSettings(program.command("splits").summary("explain the partitions of an input")))
   .description("Shows how a file, folder or glob is cut into partitions, and which lines each one owns.")
   .argument("[path]", "a file, folder, glob or comma list")
   .option("--min <n>", "minPartitions, or with --list the number of slices")
   .option("--list <items>", "plan a collection instead, such as 1,2,3,4,5")
   .option("--lines <n>", "how many lines to show of each split", "5")
-  .addOption(
-    new commander.Option("--as <reader>", "how to read it (default: by its first bytes and its name)").choices([
-      "text",
-      "csv",
-      "json",
-      "parquet",
-      "sequence",
-      "object",
-      "binaryRecords",
-    ]),
-  )
-  .option("--option <name=value>", "an option of that reader, such as encoding=gbk; may be repeated", appended)
   .option("--block-size <size>", "the block size, such as 128m (default: the file system's)")
   .addOption(
     new commander.Option("--format <format>", "how to print the plan")

@@ -1,5 +1,4 @@
 import type { ChalkInstance } from "chalk";
-import { driverTypes } from "../closures/type-tables.js";
 import type { IoContext } from "../io/context.js";
 import type { ReadOptions } from "../io/formats/common-options.js";
 import { detectFormat } from "../io/formats/detect.js";
@@ -7,10 +6,9 @@ import type { FileReader, LocatedRecord } from "../io/formats/format.js";
 import { loadReader, type ReaderName } from "../io/formats/registry.js";
 import { planInput } from "../io/listing/plan-input.js";
 import type { FileSplit } from "../io/listing/splits.js";
+import { withStandIns } from "../io/preview/first-records.js";
 import { sliceOf } from "../lineage/primitives.js";
-import { errorCode, UsageError } from "../messages/errors.js";
-import { printWarning } from "../messages/printing.js";
-import { parseBytes } from "../messages/units.js";
+import { UsageError } from "../messages/errors.js";
 import { dataText } from "../report/data-text.js";
 import {
   type ExplainedFile,
@@ -23,6 +21,7 @@ import { printPainted } from "../report/terminal.js";
 import { parseMaster } from "../settings/master.js";
 import { type Settings, setting } from "../settings/settings.js";
 import { preview } from "../values/text.js";
+import { exitWhenOutputCloses, ioFor, readerOptions, wholeOption } from "./reading.js";
 import { loadSettings, type SettingOptions } from "./settings.js";
 
 export interface SplitsOptions extends SettingOptions {
@@ -33,12 +32,6 @@ export interface SplitsOptions extends SettingOptions {
   readonly as?: ReaderName;
   readonly option?: string[];
   readonly format: "table" | "json" | "yaml";
-}
-
-function wholeOption(name: string, text: string, least: number, most = Infinity): number {
-  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  const limit = most === Infinity ? "" : ` to ${most} (the setting rdd.limit.partitions)`;
-  throw new UsageError(`${name} cannot be "${text}"`, { fix: `give a whole number from ${least}${limit}` });
 }
 
 function defaultParallelism(settings: Settings): number {
@@ -58,24 +51,9 @@ function explainSlices(list: string, numSlices: number): SliceExplanation {
   return { length: items.length, numSlices, slices };
 }
 
-/** A value that is valid JSON is taken as that, so that `header=false` is no string. */
-function readerOptions(pairs: readonly string[] = []): ReadOptions {
-  const entryOf = (pair: string): [string, unknown] => {
-    const [, name, text] = /^(\w+)=(.*)$/s.exec(pair) ?? [];
-    if (!name) throw new UsageError(`--option cannot be "${pair}"`, { fix: "write name=value, such as encoding=gbk" });
-    try {
-      return [name, JSON.parse(text)];
-    } catch {
-      return [name, text];
-    }
-  };
-  return Object.fromEntries(pairs.map(entryOf));
-}
-
 /** Counts a split's records, and gives the first few. */
 async function sampleSplit(reader: FileReader, split: FileSplit, given: ReadOptions, shown: number, io: IoContext) {
-  // No job is loaded, so empty classes stand in for those of an object file.
-  const options = { ...given, classes: split.classNames?.map((name) => ({ [name]: class {} })[name]) };
+  const options = withStandIns(given, split);
   const lines: LocatedRecord[] = [];
   let records = 0;
   for await (const chunk of await reader.read(split, options, io)) {
@@ -97,7 +75,7 @@ async function explainSplits(
 ): Promise<SplitExplanation> {
   const shown = wholeOption("--lines", asked.lines, 0);
   const options = { ...readerOptions(asked.option), minPartitions };
-  const format = asked.as ?? (await detectFormat(path, options.recursive, io));
+  const format = asked.as ?? (await detectFormat(path, options.recursive, io)).format;
   const { totalSize, goalSize, partitions } = await planInput(format, path, options, io);
   const reader = await loadReader(format);
   const files: ExplainedFile[] = [];
@@ -112,33 +90,12 @@ async function explainSplits(
   return { format, totalSize, minPartitions, goalSize, partitions: partitions.length, files };
 }
 
-function ioFor(given: Settings, blockSize: string | undefined): IoContext {
-  if (blockSize !== undefined && !parseBytes(blockSize))
-    throw new UsageError(`--block-size cannot be "${blockSize}"`, {
-      fix: "give a size such as 128m, or a number of bytes",
-    });
-  const settings =
-    blockSize === undefined
-      ? given
-      : { ...given, "spark.hadoop.fs.local.block.size": blockSize, "spark.hadoop.fs.s3a.block.size": blockSize };
-  const warned = new Set<string>();
-  return {
-    settings,
-    cwd: process.cwd(),
-    longestLine: setting(settings, "rdd.limit.lineBytes"),
-    types: driverTypes(),
-    keeper: {},
-    warn: (key, message) => warned.has(key) || (warned.add(key) && printWarning(message)),
-    count() {},
-  };
-}
-
 async function print(
   format: SplitsOptions["format"],
   data: object,
   table: (paint: ChalkInstance) => string,
 ): Promise<void> {
-  process.stdout.on("error", (error) => process.exit(errorCode(error) === "EPIPE" ? 0 : 1));
+  exitWhenOutputCloses();
   if (format === "table") printPainted(process.stdout, table);
   else process.stdout.write(await dataText(data, format));
 }

@@ -15,6 +15,8 @@ export interface IoContext {
   readonly signal?: AbortSignal;
   /** Set on the driver: stands for one input, whose addresses and copies are kept as long as this is. */
   readonly keeper?: object;
+  /** Set to look at an input's start: a pipe or a download is then copied only this far, if its format allows. */
+  readonly mostCopied?: number;
   /** Shows a warning, once a run for each `key`. */
   warn(key: string, message: string): void;
   /** Adds to a named figure in the task's row of the report, such as records skipped. */

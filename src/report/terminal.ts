@@ -1,6 +1,7 @@
 // Text for a terminal: colour that follows the stream, and tables that line up.
 import { Chalk, type ChalkInstance } from "chalk";
 import Table from "cli-table3";
+import stringWidth from "string-width";
 import { print } from "../messages/printing.js";
 
 export function paintFor(stream: NodeJS.WriteStream): ChalkInstance {
@@ -21,13 +22,26 @@ export function widthOf(stream: { columns?: number }): number {
   return stream.columns || Number(process.env.COLUMNS) || 120;
 }
 
-/** At most `length` characters, with dots at the end, or at the start for a path. */
+let segmenter: Intl.Segmenter | undefined;
+
+/** How many of a terminal's columns it takes. Most Chinese characters and emoji take two. */
+export const cellsOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+
+/** At most `length` columns wide, with dots at the end, or at the start for a path. */
 export function shorten(text: string, length: number, keep: "start" | "end" = "start"): string {
-  const characters = Array.from(text);
-  if (characters.length <= length) return text;
-  return keep === "start"
-    ? `${characters.slice(0, length - 3).join("")}...`
-    : `...${characters.slice(3 - length).join("")}`;
+  // No more of a long text can matter, whatever marks its letters have.
+  const near = keep === "start" ? text.slice(0, 16 * length) : text.slice(-16 * length);
+  if (near === text && cellsOf(text) <= length) return text;
+  segmenter ??= new Intl.Segmenter();
+  const characters = Array.from(segmenter.segment(near), ({ segment }) => segment);
+  const kept: string[] = [];
+  let room = length - 3;
+  for (const character of keep === "start" ? characters : characters.reverse()) {
+    room -= cellsOf(character);
+    if (room < 0) break;
+    kept.push(character);
+  }
+  return keep === "start" ? `${kept.join("")}...` : `...${kept.reverse().join("")}`;
 }
 
 /** Breaks plain text at spaces. Lines after the first are indented. */
@@ -35,7 +49,7 @@ export function wrap(text: string, width: number, indent = "  "): string {
   const [first, ...words] = text.split(" ");
   const lines = [first];
   for (const word of words) {
-    if (lines[lines.length - 1].length + 1 + word.length > width) lines.push(indent + word);
+    if (cellsOf(lines[lines.length - 1]) + 1 + cellsOf(word) > width) lines.push(indent + word);
     else lines[lines.length - 1] += ` ${word}`;
   }
   return lines.join("\n");

@@ -7,6 +7,7 @@ export const ACTIONS = {
   count: "",
   first: "",
   take: "count",
+  show: "count",
   isEmpty: "",
   takeOrdered: "count, compare(a, b)",
   top: "count, compare(a, b)",

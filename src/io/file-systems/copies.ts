@@ -4,7 +4,7 @@ import { join, posix } from "node:path";
 import type { Stream } from "../../flow/streams.js";
 import { setting } from "../../settings/settings.js";
 import type { IoContext } from "../context.js";
-import { KIND_BYTES, kindOf } from "../formats/file-kinds.js";
+import { isReadFromItsEnd, KIND_BYTES, kindOf } from "../formats/file-kinds.js";
 import { removeQuietly, Scratch } from "../scratch.js";
 import type { FileStatus, FileVersion } from "./file-system.js";
 import { LocalFileSystem, localBlockSize, onDisk } from "./local.js";
@@ -37,6 +37,7 @@ export async function copyToScratch(bytes: AsyncIterable<Uint8Array>, name: stri
         writing(() => writeFileSync(file, piece));
         if (length < KIND_BYTES) head = Buffer.concat([head, piece.subarray(0, KIND_BYTES - length)]);
         length += piece.length;
+        if (length >= (io.mostCopied ?? Infinity) && !isReadFromItsEnd(head)) break;
       }
     } finally {
       closeSync(file);

@@ -75,6 +75,12 @@ export function kindOf(head: Buffer): FileKind | undefined {
   return KINDS.find(({ start }) => start.test(text));
 }
 
+/** Whether its list of contents is in its last bytes. */
+export function isReadFromItsEnd(head: Buffer): boolean {
+  const { reader, suffix } = kindOf(head) ?? {};
+  return reader === "parquet" || reader === "object" || suffix === ".zip";
+}
+
 /** Git LFS promises this. */
 export const LONGEST_POINTER = 1024;
 

@@ -77,6 +77,14 @@ export function take<T>(call: Call, count: number, finish: (records: unknown[]) 
   return call.act([], async (action) => finish(await takeFrom(call.node, count, action)));
 }
 
+export function show(call: Call, count: number): Promise<void> {
+  wholeNumber(count, "the count", 0, call.label);
+  return call.act([], async (action) => {
+    const records = await takeFrom(call.node, count + 1, action);
+    (await import("../../report/record-table.js")).printRecords(records, count);
+  });
+}
+
 export function smallest<T>(
   call: Call,
   count: number,

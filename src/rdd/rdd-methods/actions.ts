@@ -3,7 +3,16 @@ import { checkArguments } from "../../signatures/check.js";
 import type { PartitionIterator } from "../../task/partition-iterator.js";
 import type { Comparator } from "../../values/order.js";
 import { Call, derive, perform } from "../handle.js";
-import { collect, collectAsMap, emptyRdd, lookup, smallest, take, toLocalIterator } from "../operators/collect.js";
+import {
+  collect,
+  collectAsMap,
+  emptyRdd,
+  lookup,
+  show,
+  smallest,
+  take,
+  toLocalIterator,
+} from "../operators/collect.js";
 import { tally } from "../operators/combine.js";
 import { countApproxDistinct } from "../operators/digest.js";
 import { mapDefined } from "../operators/narrow.js";
@@ -74,6 +83,14 @@ export class Actions<T> {
    */
   take(count: number): Promise<T[]> {
     return perform(this, "take", (call) => take(call, count, all));
+  }
+
+  /**
+   * Prints the first `count` records on stdout, as a table that fits the terminal. No shuffle.
+   * @example await sc.csvFile("orders.csv").show(5)
+   */
+  show(count = 20): Promise<void> {
+    return perform(this, "show", (call) => show(call, count));
   }
 
   /**

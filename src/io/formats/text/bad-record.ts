@@ -1,3 +1,4 @@
+import { type ErrorDetails, InputError } from "../../../messages/errors.js";
 /** A place in a text file: some lines past an offset of a split's content. */
 export interface Place {
   readonly offset: number;
@@ -19,4 +20,18 @@ export class BadRecord {
 
 export function countLineEnds(text: string): number {
   return text.match(/\r\n?|\n/g)?.length ?? 0;
+}
+
+/** A `BadRecord` as the user learns of it, once its line is known. */
+export class BadLine extends InputError {
+  readonly #line: number;
+
+  constructor(line: number, summary: string, details: ErrorDetails) {
+    super(summary, details);
+    this.#line = line;
+  }
+
+  get line(): number {
+    return this.#line;
+  }
 }

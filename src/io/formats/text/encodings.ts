@@ -11,16 +11,20 @@ const MARKS: readonly [encoding: string, bytes: Buffer][] = [
 export const isUtf8Name = (name: string): boolean => /^utf[-_]?8(-sig)?$/i.test(name);
 
 /** The byte order of text whose first characters are ASCII in two bytes each. */
-function unmarkedUtf16(head: Buffer): string | undefined {
+export function unmarkedUtf16(head: Buffer): string | undefined {
   const start = head.toString("latin1", 0, 16);
   if (start.length < 8) return undefined;
   return /^([\t-~]\0)+$/.test(start) ? "utf-16le" : /^(\0[\t-~])+$/.test(start) ? "utf-16be" : undefined;
 }
 
+export function markedEncoding(head: Buffer): string | undefined {
+  return MARKS.find(([, mark]) => mark.every((byte, i) => head[i] === byte))?.[0];
+}
+
 /** The encoding of a file that starts with `head`. Its byte-order mark beats the option. */
 export function encodingOf(head: Buffer, option: string | undefined, label: string): string {
-  const marked = MARKS.find(([, mark]) => mark.every((byte, i) => head[i] === byte));
-  if (marked) return marked[0];
+  const marked = markedEncoding(head);
+  if (marked) return marked;
   const likely = unmarkedUtf16(head);
   if (option !== undefined) return /^utf[-_]?16$/i.test(option) ? (likely ?? "utf-16le") : option;
   if (!likely) return "utf-8";

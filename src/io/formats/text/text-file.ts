@@ -1,5 +1,4 @@
 import { catching, firstBytes, followedBy, type Stream, transform } from "../../../flow/streams.js";
-import { InputError } from "../../../messages/errors.js";
 import type { Content } from "../../codecs/codec.js";
 import { codecOfPath } from "../../codecs/registry.js";
 import type { IoContext } from "../../context.js";
@@ -8,7 +7,7 @@ import type { ReadOptions } from "../common-options.js";
 import { type FileContent, openContent } from "../content.js";
 import { warnOfPointer, wrongKind } from "../file-kinds.js";
 import { checkOption } from "../options.js";
-import { BadRecord, type Place } from "./bad-record.js";
+import { BadLine, BadRecord, type Place } from "./bad-record.js";
 import { encodingOf, isUtf8Name } from "./encodings.js";
 import { LineCutter, type LineLimit, type LineRun } from "./line-cutter.js";
 import type { OffsetMap, Transcoder } from "./transcoder.js";
@@ -143,7 +142,7 @@ export class TextFile {
           return [];
         },
         end: () => {
-          throw new InputError(`The record at line ${line} of ${this.split.label} ${error.problem}`, {
+          throw new BadLine(line, `The record at line ${line} of ${this.split.label} ${error.problem}`, {
             fix: this.#hasInvalidBytes
               ? `the file is not valid ${this.encoding.toUpperCase()}, so first try the encoding option; else ${error.fix}`
               : error.fix,
