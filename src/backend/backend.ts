@@ -1,4 +1,5 @@
 import type { CacheBlock } from "../lineage/task-plan.js";
+import type { Progress } from "../plan/gauge.js";
 import type { TaskFailure, TaskSuccess } from "../plan/outcome.js";
 import type { TaskPlan } from "../plan/plan.js";
 
@@ -43,6 +44,8 @@ export interface Attempt {
 
 export interface StageListener {
   started(attempt: Attempt): void;
+  /** Called now and then while a long task runs, by a back end that can see into it. */
+  progressed(attempt: Attempt, progress: Progress): void;
   /** Called once for each task. If it throws, the stage fails with that. */
   succeeded(attempt: Attempt, outcome: TaskSuccess): void;
   /** Called for each failed attempt, whether or not another follows. */

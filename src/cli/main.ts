@@ -23,7 +23,8 @@ function withWatchers(command: Command): Command {
   return command
     .option("--ui", "serve a live page on 127.0.0.1:4040, or the next free port")
     .option("--report <file>", "write the figures to a .json or .yaml file, or the page to an .html file")
-    .option("--explain", "print each action's stages before it runs");
+    .option("--explain", "print each action's stages before it runs")
+    .option("--profile", "print each callback's share of the time");
 }
 
 function withReader(command: Command, ...moreReaders: string[]): Command {

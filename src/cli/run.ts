@@ -37,7 +37,7 @@ export async function run(job: string, args: string[], options: RunOptions): Pro
 /** Runs a job in this process, with the settings in `launch`. */
 export async function runHere(path: string, args: string[], options: RunOptions): Promise<void> {
   startSparePools({ ...launch.defaults, ...launch.overrides });
-  const watchers = await startWatchers(options, { hasTables: !options.quiet });
+  const watchers = await startWatchers(options, { isShell: false });
   // Every job needs the library, and once the hooks are in, each of its files would cost two trips to their thread.
   await import("../index.js");
   await installLoader();

@@ -9,20 +9,23 @@ export interface WatchOptions {
   readonly ui?: boolean;
   readonly report?: string;
   readonly explain?: boolean;
+  readonly profile?: boolean;
   readonly quiet?: boolean;
 }
 
 /** Starts whatever the options ask to listen to the run, and loads nothing else. */
 export async function startWatchers(
-  { ui, report, explain, quiet }: WatchOptions,
-  { hasTables }: { hasTables: boolean },
+  { ui, report, explain, profile, quiet }: WatchOptions,
+  { isShell }: { isShell: boolean },
 ): Promise<Watcher[]> {
   const { stderr } = process;
   const watchers: Watcher[] = [{ listen: (event) => event.type === "warning" && printWarning(event.message) }];
   if (!quiet) watchers.push((await import("../report/index.js")).showProgress(stderr, process.stdout));
-  if (hasTables) watchers.push((await import("../report/index.js")).showTables(stderr));
+  if (!quiet && !isShell) watchers.push((await import("../report/index.js")).showTables(stderr));
   launch.explains = explain === true;
   if (explain) watchers.push((await import("../report/explain.js")).showPlans(stderr));
+  launch.profiles = profile === true;
+  if (profile) watchers.push((await import("../report/profile-report.js")).showProfile(stderr, isShell));
   if (report !== undefined) watchers.push(await (await import("../report/report-file.js")).openReportFile(report));
   if (ui) {
     const port = setting({ ...launch.defaults, ...launch.overrides }, "spark.ui.port");

@@ -17,6 +17,10 @@ export interface IoContext {
   readonly keeper?: object;
   /** Set to look at an input's start: a pipe or a download is then copied only this far, if its format allows. */
   readonly mostCopied?: number;
+  /** Set in a task, for its progress: says that all before this position of the file has been dealt with. */
+  reach?(position: number): void;
+  /** The same, from a reader that knows better: says that this many more records will come. */
+  expect?(records: number): void;
   /** Shows a warning, once a run for each `key`. */
   warn(key: string, message: string): void;
   /** Adds to a named figure in the task's row of the report, such as records skipped. */

@@ -34,12 +34,11 @@ function layoutOfSlices(
   return () => ({
     count,
     inputs: [],
-    recipe: (i) => ({
-      inputs: [],
-      source: { kind: "collection", bytes: slices[i] },
-      slice: sliceOf(i, length, count),
-      hosts: hosts?.[i],
-    }),
+    recipe(i) {
+      const slice = sliceOf(i, length, count);
+      const source = { kind: "collection", bytes: slices[i], count: slice[1] - slice[0] } as const;
+      return { inputs: [], source, slice, hosts: hosts?.[i] };
+    },
   });
 }
 

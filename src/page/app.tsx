@@ -7,12 +7,13 @@ import { Lineage } from "./lineage.js";
 import { Failures, Notices } from "./notices.js";
 import { Partitions } from "./partitions.js";
 import { Badge, Section } from "./parts.js";
+import { Profile } from "./profile.js";
 import type { JobDetail, Run } from "./run.js";
 import { Settings, Storage } from "./state.js";
 import { type Column, Table } from "./table.js";
 import { Timeline } from "./timeline.js";
 
-const SECTIONS = ["Jobs", "Lineage", "Timeline", "Partitions", "Inputs", "Storage", "Settings"];
+const SECTIONS = ["Jobs", "Profile", "Lineage", "Timeline", "Partitions", "Inputs", "Storage", "Settings"];
 
 function Jobs({ run, current, choose }: { run: Run; current: JobRecord; choose(id: number): void }): VNode {
   const detailOf = ({ id }: JobRecord): JobDetail => run.jobs.get(id) as JobDetail;
@@ -72,7 +73,7 @@ function Job({ run, job, pin }: { run: Run; job: JobRecord; pin(): void }): VNod
       <Failures run={run} job={job} />
       <Lineage run={run} job={job} current={stage?.id} choose={choose} />
       <Timeline job={detail} now={run.now} />
-      {stage && <Partitions job={job} stage={stage} choose={choose} />}
+      {stage && <Partitions running={run.progress} job={job} stage={stage} choose={choose} />}
     </>
   );
 }
@@ -85,6 +86,8 @@ export function App({ run }: { run: Run }): VNode {
     jobs.find(({ id }) => id === chosenId) ??
     (run.status === "failed" ? jobs.findLast(({ status }) => status === "failed") : undefined) ??
     jobs.at(-1);
+  const { rows } = run.recorder.profile;
+  const sections = job ? SECTIONS.filter((title) => title !== "Profile" || rows.length > 0) : [];
   return (
     <>
       <header>
@@ -96,7 +99,7 @@ export function App({ run }: { run: Run }): VNode {
           {[master, plural(jobs.length, "job"), formatDuration(run.now)].filter(Boolean).join(" · ")}
         </span>
         <nav aria-label="Sections">
-          {(job ? SECTIONS : []).map((title) => (
+          {sections.map((title) => (
             <a key={title} href={`#${title.toLowerCase()}`}>
               {title}
             </a>
@@ -108,6 +111,7 @@ export function App({ run }: { run: Run }): VNode {
         {job ? (
           <>
             <Jobs run={run} current={job} choose={choose} />
+            {rows.length > 0 && <Profile rows={rows} />}
             <Job key={job.id} run={run} job={job} pin={() => choose(job.id)} />
             <Inputs inputs={run.inputs} />
             <Storage run={run} />

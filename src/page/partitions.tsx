@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
-import { formatBytes, formatCount, formatDuration } from "../messages/units.js";
+import { formatBytes, formatCount, formatDuration, plural } from "../messages/units.js";
 import { type JobRecord, type StageRecord, sumOf, type TaskRecord } from "../report/run-record.js";
+import type { TaskProgress } from "../report/web/entries.js";
 import { Badge, hueOf, Section } from "./parts.js";
 import { type Column, Table } from "./table.js";
 
@@ -11,7 +12,17 @@ function inputOf({ split, splitCount, slice, cacheHits }: TaskRecord, followsShu
   return `${split.path} [${split.start}, ${split.start + split.length})${splitCount ? ` and ${splitCount - 1} more` : ""}`;
 }
 
-function columnsFor({ tasks, parents }: StageRecord): Column<TaskRecord>[] {
+function statusOf({ partition, status }: TaskRecord, running: readonly TaskProgress[]): VNode | undefined {
+  const progress = running.find((task) => task.partition === partition);
+  if (!progress) return status && <Badge status={status} />;
+  return (
+    <>
+      <progress aria-label={`Partition ${partition}`} value={progress.fraction} /> {plural(progress.records, "record")}
+    </>
+  );
+}
+
+function columnsFor({ tasks, parents }: StageRecord, running: readonly TaskProgress[]): Column<TaskRecord>[] {
   const figure = (title: string, value: (task: TaskRecord) => number, format = formatCount): Column<TaskRecord> => ({
     title,
     value,
@@ -37,12 +48,18 @@ function columnsFor({ tasks, parents }: StageRecord): Column<TaskRecord>[] {
     figure("Time", (task) => task.ms, formatDuration),
     ...ifAny("Attempts", (task) => task.attempts > 1 && String(task.attempts)),
     ...ifAny("Output", (task) => task.output),
-    ...ifAny("Status", (task) => task.status && <Badge status={task.status} />),
+    ...ifAny("Status", (task) => statusOf(task, running)),
   ];
 }
 
-export function Partitions(props: { job: JobRecord; stage: StageRecord; choose(id: number): void }): VNode {
+export function Partitions(props: {
+  running: readonly TaskProgress[];
+  job: JobRecord;
+  stage: StageRecord;
+  choose(id: number): void;
+}): VNode {
   const { job, stage, choose } = props;
+  const running = props.running.filter(({ stageId }) => stageId === stage.id);
   const picker = (
     <>
       <select aria-label="Stage" value={stage.id} onChange={(event) => choose(Number(event.currentTarget.value))}>
@@ -58,7 +75,7 @@ export function Partitions(props: { job: JobRecord; stage: StageRecord; choose(i
   return (
     <Section title="Partitions" note={picker}>
       <div class={hueOf(stage.id)}>
-        <Table key={stage.id} label="Partitions" columns={columnsFor(stage)} rows={stage.tasks} />
+        <Table key={stage.id} label="Partitions" columns={columnsFor(stage, running)} rows={stage.tasks} />
       </div>
     </Section>
   );

@@ -1,6 +1,6 @@
 import { formatSite, type Site } from "../messages/errors.js";
 import { RunRecorder } from "../report/run-record.js";
-import type { Batch, InputFile, InputSplit, LineStarts, PageEvent } from "../report/web/entries.js";
+import type { Batch, InputFile, InputSplit, LineStarts, PageEvent, TaskProgress } from "../report/web/entries.js";
 import type { FailureInfo, OperatorInfo, RunEvent, StageInfo } from "../scheduler/events.js";
 
 /** One attempt of a task. */
@@ -41,6 +41,7 @@ export class Run {
   /** The cached partitions of each RDD. */
   readonly blocks = new Map<number, Map<number, { memoryBytes: number; diskBytes: number }>>();
   ending: Extract<PageEvent, { type: "runEnd" }> | undefined;
+  progress: readonly TaskProgress[] = [];
   isConnected = true;
   entryCount = 0;
   /** The driver's clock. */
@@ -68,6 +69,7 @@ export class Run {
     }
     this.entryCount += entries.length;
     if (live && !this.ending) this.now = live.now;
+    this.progress = live?.progress ?? [];
   }
 
   #hear(event: PageEvent, time: number): void {

@@ -1,5 +1,6 @@
 // What a task tells the driver. Plain data.
 import type { Site } from "../messages/errors.js";
+import type { Activity } from "./gauge.js";
 import type { Label } from "./plan.js";
 
 export interface TaskMetrics {
@@ -42,6 +43,8 @@ export interface TaskSuccess {
   readonly warnings: [key: string, message: string][];
   readonly metrics: TaskMetrics;
   readonly verdicts: Verdict[];
+  /** Under `--profile`: how long it was seen at each activity. */
+  readonly times?: [Activity, ms: number][];
 }
 
 /** Something thrown, as data. */

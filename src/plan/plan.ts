@@ -124,7 +124,7 @@ export interface InputSplit {
 
 /** Where a pipeline's records start. The last six read other pipelines. */
 export type Source =
-  | { kind: "collection"; bytes: Uint8Array }
+  | { kind: "collection"; bytes: Uint8Array; count: number }
   | { kind: "range"; first: number; step: number; count: number }
   /** With `isSurvey`, each split gives its finding instead of its records. */
   | { kind: "files"; format: ReaderName; options: object; splits: FileSplit[]; classes?: Ref; isSurvey?: boolean }
@@ -187,6 +187,8 @@ export interface StagePlan {
   readonly files?: AddedFilesPlan;
   /** Whether each task gives its `Verdict`s. */
   readonly explains: boolean;
+  /** Whether tasks keep their gauge at what they are doing. */
+  readonly profiles: boolean;
   readonly cwd: string;
   readonly argv: string[];
   /** Set if tasks run in other processes. */

@@ -1,7 +1,8 @@
 import { fstatSync } from "node:fs";
 import type { ChalkInstance } from "chalk";
 import { escapeControls, print } from "../messages/printing.js";
-import { formatBytes, formatCount, formatDuration } from "../messages/units.js";
+import { formatBytes, formatCount, formatDuration, plural } from "../messages/units.js";
+import type { Progress } from "../plan/gauge.js";
 import type { RunEvent } from "../scheduler/events.js";
 import { Footer } from "./footer.js";
 import { paintFor, shorten } from "./terminal.js";
@@ -14,14 +15,20 @@ const FIRST_LINE_MS = 5000;
 const BETWEEN_LINES_MS = 15_000;
 const MOST_BARS = 6;
 
-/** How far a running stage has come. Its figures move when a task ends. */
+type TaskEvent = Extract<RunEvent, { type: "taskProgress" | "taskEnd" | "taskFail" }>;
+
+/** How far a running stage has come. */
 class StageProgress {
   readonly name: string;
   /** The bytes that each task reads, if all read a split. They tell the time left better than a count does. */
   readonly #bytes: Map<number, number> | undefined;
   readonly #tasks: number;
   readonly #work: number;
-  readonly #done = { tasks: 0, work: 0, records: 0, ms: 0 };
+  readonly #done = { tasks: 0, work: 0, records: 0 };
+  /** By partition. */
+  readonly #running = new Map<number, Progress>();
+  /** When it last got further. */
+  #ms = 0;
 
   constructor(
     { stage, tasks }: Extract<RunEvent, { type: "stageStart" }>,
@@ -34,26 +41,52 @@ class StageProgress {
     this.#work = this.#bytes ? [...this.#bytes.values()].reduce((a, b) => a + b, 0) : tasks.length;
   }
 
-  get fraction(): number {
-    return this.#done.work / (this.#work || 1);
+  /** What the tasks that have ended and those that run have done together. */
+  get #soFar(): { work: number; records: number } {
+    let { work, records } = this.#done;
+    for (const [partition, progress] of this.#running) {
+      work += progress.fraction * this.#workOf(partition);
+      records += progress.records;
+    }
+    return { work, records };
   }
 
-  count({ partition, metrics }: Extract<RunEvent, { type: "taskEnd" }>, time: number): void {
-    this.#done.tasks++;
-    this.#done.work += this.#bytes?.get(partition) ?? 1;
-    this.#done.records += metrics.recordsIn;
-    this.#done.ms = Math.max(time - this.started, 1);
+  get fraction(): number {
+    return this.#soFar.work / (this.#work || 1);
+  }
+
+  #workOf(partition: number): number {
+    return this.#bytes?.get(partition) ?? 1;
+  }
+
+  hear(event: TaskEvent, time: number): void {
+    const { partition } = event;
+    const before = this.#running.get(partition);
+    this.#running.delete(partition);
+    if (event.type === "taskProgress") {
+      // A task that opens a further input learns that it has more to do.
+      const fraction = Math.max(event.fraction, before?.fraction ?? 0);
+      this.#running.set(partition, { records: event.records, fraction });
+      if (event.records === before?.records && fraction === before.fraction) return;
+    } else if (event.type === "taskEnd") {
+      this.#done.tasks++;
+      this.#done.work += this.#workOf(partition);
+      this.#done.records += event.metrics.recordsIn;
+    }
+    this.#ms = Math.max(time - this.started, 1);
   }
 
   figures(now: number): string {
-    const { tasks, work, records, ms } = this.#done;
-    const count = `${formatCount(tasks)}/${formatCount(this.#tasks)} tasks`;
-    const elapsed = now - this.started;
-    if (tasks === 0) return `${count}, ${formatDuration(elapsed)} so far`;
+    const { work, records } = this.#soFar;
+    const count = `${formatCount(this.#done.tasks)}/${formatCount(this.#tasks)} tasks`;
+    const [ms, elapsed] = [this.#ms, now - this.started];
+    const soFar = `${formatDuration(elapsed)} so far`;
+    if (work === 0) return [count, records > 0 && plural(records, "record"), soFar].filter(Boolean).join(", ");
     const rate = this.#bytes ? `${formatBytes((1000 * work) / ms)}/s` : `${roughly((1000 * records) / ms)} records/s`;
     const left = ms / this.fraction - elapsed;
     // Once the estimate has run out, a slow task is left, and nothing tells how slow.
-    return `${count}, ${rate}, ${left > 0 ? `${formatDuration(Math.max(left, 1000))} left` : `${formatDuration(elapsed)} so far`}`;
+    const time = left > 0 ? `${formatDuration(Math.max(left, 1000))} left` : soFar;
+    return `${Math.floor(100 * this.fraction)}%, ${count}, ${rate}, ${time}`;
   }
 }
 
@@ -65,7 +98,7 @@ function roughly(count: number): string {
 function renderBar(stage: StageProgress, now: number, width: number, paint: ChalkInstance): string {
   const [name, figures] = [shorten(stage.name, 22), stage.figures(now)];
   // The bar's length does not follow the figures', or it would jitter.
-  const length = Math.min(30, width - name.length - 48);
+  const length = Math.min(30, width - name.length - 53);
   if (length < 5 || name.length + length + figures.length + 2 >= width)
     return shorten(`${name} ${figures}`, Math.max(width - 1, 4));
   const filled = Math.floor(stage.fraction * length);
@@ -110,7 +143,8 @@ export function showProgress(stream: NodeJS.WriteStream, output: NodeJS.WriteStr
   };
   return {
     listen(event, time) {
-      if (event.type === "taskEnd") running.get(event.stageId)?.count(event, time);
+      if (event.type === "taskProgress" || event.type === "taskEnd" || event.type === "taskFail")
+        running.get(event.stageId)?.hear(event, time);
       else if (event.type === "stageStart") {
         running.set(event.stage.id, new StageProgress(event, time));
         if (!timer) [timer, since] = [setInterval(tick, TICK_MS).unref(), time];

@@ -13,7 +13,13 @@ interface Reporter extends Pick<Watcher, "listen"> {
 
 function recording(stringify: (record: unknown) => string): Reporter {
   const recorder = new RunRecorder();
-  return { listen: recorder.listen, render: () => stringify({ ...recorder.record, advice: adviseOn(recorder) }) };
+  return {
+    listen: recorder.listen,
+    render() {
+      const { rows } = recorder.profile;
+      return stringify({ ...recorder.record, advice: adviseOn(recorder), profile: rows.length > 0 ? rows : undefined });
+    },
+  };
 }
 
 async function yamlReporter(): Promise<Reporter> {

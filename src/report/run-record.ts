@@ -1,5 +1,6 @@
 import { formatSite } from "../messages/errors.js";
 import type { FailureInfo, JobGroup, RunEvent, StageInfo, Status, TaskInfo } from "../scheduler/events.js";
+import { Profile } from "./profile.js";
 
 /** Raised when a field of the report changes its meaning or goes. New fields do not raise it. */
 const REPORT_VERSION = 1;
@@ -79,6 +80,7 @@ export class RunRecorder {
   readonly record: RunRecord = { version: REPORT_VERSION, app: undefined, master: undefined, jobs: [], warnings: [] };
   /** The lineage of each stage, by its id. */
   readonly plans = new Map<number, StageInfo>();
+  readonly profile = new Profile();
   /** How many tasks run at once. */
   parallelism = 1;
   readonly #jobs = new Map<number, { record: JobRecord; started: number }>();
@@ -130,6 +132,9 @@ export class RunRecorder {
       case "taskEnd":
       case "taskFail":
         this.#updateTask(event);
+        break;
+      case "times":
+        this.profile.hear(event);
         break;
       case "warning":
         this.record.warnings.push(event.message);

@@ -18,7 +18,7 @@ import { taskError } from "./failures.js";
 import { groupOf, type LocalProperties } from "./job-groups.js";
 import { launch } from "./launch.js";
 import type { Shipment } from "./shipment.js";
-import { describeVerdict } from "./verdicts.js";
+import { describeTimes, describeVerdict } from "./verdicts.js";
 
 /** What outlives a job about a shuffle. */
 export interface ShuffleState {
@@ -150,7 +150,7 @@ export class Job {
 
   /** Runs the tasks that are left, and strikes off each that succeeds. `attempts` counts across submissions. */
   async #submit(stage: Stage, left: Map<number, PlannedTask>, attempts: Map<number, number>): Promise<void> {
-    const { backend, emit, warn } = this.#context;
+    const { backend, emit, warn, shipment } = this.#context;
     const { label, counted } = stage;
     const stageId = stage.info.id;
     const request = this.#request(stage, [...left.values()]);
@@ -169,6 +169,7 @@ export class Job {
             attempts.set(attempt.partition, overall(attempt).attempt + 1);
             emit({ type: "taskStart", stageId, ...overall(attempt) });
           },
+          progressed: (attempt, progress) => emit({ type: "taskProgress", stageId, ...overall(attempt), ...progress }),
           failed: (attempt, failure) =>
             emit({
               type: "taskFail",
@@ -185,6 +186,7 @@ export class Job {
             for (const [key, message] of outcome.warnings) warn(key, message);
             emit({ type: "taskEnd", stageId, ...overall(attempt), metrics: outcome.metrics });
             if (launch.explains) emit({ type: "callbacks", stageId, callbacks: outcome.verdicts.map(describeVerdict) });
+            if (launch.profiles) emit({ type: "times", times: describeTimes(outcome, shipment.roots) });
             stage.onResult(partition, outcome);
           },
         },
@@ -222,6 +224,7 @@ export class Job {
       broadcasts: [...shipment.broadcasts.keys()],
       settings,
       explains: launch.explains,
+      profiles: launch.profiles,
       cwd: process.cwd(),
       argv: process.argv,
       environment: backend.isRemote ? describeEnvironment(shipment.variables) : undefined,

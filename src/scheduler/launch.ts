@@ -11,6 +11,8 @@ export const launch = {
   defaults: {} as Settings,
   /** Whether tasks are to say what became of each callback. They then compile even a small stage. */
   explains: false,
+  /** Whether tasks are to be timed by what they are doing. */
+  profiles: false,
   /** Set once the command is ending the run. Actions then neither start nor settle, so a job cannot catch its way on. */
   isEnding: false,
   listeners: new Set<RunListener>(),

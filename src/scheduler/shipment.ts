@@ -20,7 +20,7 @@ export class Shipment {
   readonly variables = new Set<string>();
   readonly #modules = new Set<string>();
   readonly #overtaken: Step[] = [];
-  readonly #packed = new Set<number>();
+  readonly roots = new Map<number, Root>();
   /** Keeps each broadcast from being collected while the action runs. */
   readonly #envoys = new Set<object>();
 
@@ -28,7 +28,7 @@ export class Shipment {
 
   /** Packs those of the roots that it does not hold yet, as they are now. */
   add(roots: readonly Root[]): void {
-    const fresh = roots.filter(({ id }) => !this.#packed.has(id) && this.#packed.add(id));
+    const fresh = roots.filter((root) => !this.roots.has(root.id) && this.roots.set(root.id, root));
     if (fresh.length === 0) return;
     const packed = pack(fresh);
     this.bundles.push({ id: uniqueId(), bytes: packed.bytes });

@@ -1,5 +1,6 @@
 import type { Chunk, Encoded } from "../flow/chunks.js";
 import { isSync, type Stream, transform } from "../flow/streams.js";
+import type { Activity } from "../plan/gauge.js";
 import type { RecordStep } from "../plan/plan.js";
 import type { Extent } from "../shuffle/block-file.js";
 import { BatchJoiner, FEW_RECORDS } from "./batch-joiner.js";
@@ -26,6 +27,8 @@ export interface FeedOptions {
   readonly size?: number;
   /** Gives the same records in the place of the chunks, and sooner. */
   readonly inAnyOrder?: () => Stream<Chunk>;
+  /** What a profile counts the pulling of its chunks as. By default what the task is doing as the feed is made. */
+  readonly activity?: Activity;
 }
 
 /** A partition's records on their way: chunks, and the steps that have yet to run on them. It is read once. */
@@ -36,11 +39,11 @@ export class Feed {
   readonly #spec: LoopSpec;
 
   constructor(task: Task, chunks: Stream<Chunk>, options: FeedOptions = {}, steps: readonly RecordStep[] = []) {
-    const { countsInput = false, isPairs = false, size } = options;
-    this.#options = options;
+    const { countsInput = false, isPairs = false, size, activity = task.profiler?.activity } = options;
+    this.#options = { ...options, activity };
     this.#task = task;
     this.#chunks = chunks;
-    this.#spec = { steps, countsInput, isPairs, size };
+    this.#spec = { steps, countsInput, isPairs, size, activity };
   }
 
   /** Whether `iterator` reads nothing before it is asked to. */
@@ -58,7 +61,8 @@ export class Feed {
   async pushInto(terminal: Terminal): Promise<void> {
     const loop = new TieredLoop({ ...this.#spec, terminal }, this.#task);
     const isOrderSeen = !terminal.ignoresOrder || this.#spec.steps.some(({ kind }) => !ORDERLESS.has(kind));
-    const chunks = (isOrderSeen ? undefined : this.#options.inAnyOrder?.()) ?? this.#chunks;
+    const source = (isOrderSeen ? undefined : this.#options.inAnyOrder?.()) ?? this.#chunks;
+    const chunks = this.#task.profiler?.pulling(this.#spec.activity as Activity, source) ?? source;
     if (isSync(chunks)) for (const chunk of chunks) loop.pushThrough(chunk);
     else for await (const chunk of chunks) loop.pushThrough(chunk);
     loop.end();
@@ -97,8 +101,9 @@ export class Feed {
       const chunks = this.#pulled("lazy", true) as Iterable<Chunk>;
       return new PartitionIterator(readRecords(chunks, this.#task));
     }
-    const { steps, countsInput } = this.#spec;
-    return new Feed(this.#task, await new Feed(this.#task, this.#chunks).buffered(), { countsInput }, steps).iterator();
+    const { steps, countsInput, activity } = this.#spec;
+    const held = await new Feed(this.#task, this.#chunks, { activity }).buffered();
+    return new Feed(this.#task, held, { countsInput, activity }, steps).iterator();
   }
 
   /** Reads everything, and gives chunks that can be walked any number of times. */
@@ -132,6 +137,7 @@ export class Feed {
   }
 
   #pulled(demand: Demand, resumes = false): Stream<Chunk | Encoded> {
-    return new TieredLoop({ ...this.#spec, resumes }, this.#task, demand).pullFrom(this.#chunks);
+    const chunks = new TieredLoop({ ...this.#spec, resumes }, this.#task, demand).pullFrom(this.#chunks);
+    return this.#task.profiler?.pullingRecords(this.#spec.activity as Activity, chunks) ?? chunks;
   }
 }

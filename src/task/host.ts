@@ -32,6 +32,8 @@ export interface TaskHost {
   shuffleSize?(shuffleId: number, partition: number): number;
   /** Notes a program that the task started, so that it can be ended if this thread is killed. */
   noteChild?(pid: number, isRunning: boolean): void;
+  /** The gauge of a task that is starting. With `isSampled`, the back end reports the times of its activities. */
+  openGauge(isSampled: boolean): Float64Array;
   /** Asked between chunks. */
   isCancelled(): boolean;
 }

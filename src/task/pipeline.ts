@@ -1,10 +1,12 @@
 import { isSelfContained } from "../closures/instantiate.js";
 import { formatBytes } from "../messages/units.js";
+import { Chore } from "../plan/gauge.js";
 import { isRecordWork, type PartitionStep, type Sink, type Source, type Work } from "../plan/plan.js";
 import { ValueError } from "../values/value-error.js";
 import { Feed } from "./feed.js";
 import { inputSplitOf } from "./input-split.js";
 import { PartitionIterator } from "./partition-iterator.js";
+import { activityOf } from "./profiler.js";
 import { openSource } from "./sources.js";
 import { cache, cachedSize, readCached } from "./steps/cache.js";
 import { fold } from "./steps/fold.js";
@@ -23,17 +25,18 @@ export async function openPipeline(index: number, task: Task): Promise<Feed> {
   const step = steps[hit];
   const cached = step?.kind === "cache" ? task.host.cache.get(step.key) : undefined;
   if (cached) task.metrics.cacheHits++;
-  let feed = cached
-    ? new Feed(task, readCached(cached, task), { countsInput: true, size: cachedSize(cached) })
-    : await openSource(
-        source,
-        task,
-        inputs.map((input) => () => openPipeline(input, task)),
-        label,
-        index === 0 ? [...steps, ...workOf(task.stage.sink)] : steps,
-      );
-  for (const next of steps.slice(hit + 1))
-    feed = isRecordWork(next) ? feed.through(next) : await applyToPartition(next, feed, source, task);
+  const openers = inputs.map((input) => () => openPipeline(input, task));
+  const works = index === 0 ? [...steps, ...workOf(task.stage.sink)] : steps;
+  let feed = await task.doing(cached ? Chore.Caching : activityOf(source), () =>
+    cached
+      ? new Feed(task, readCached(cached, task), { countsInput: true, size: cachedSize(cached) })
+      : openSource(source, task, openers, label, works),
+  );
+  for (const next of steps.slice(hit + 1)) {
+    feed = isRecordWork(next)
+      ? feed.through(next)
+      : await task.doing(activityOf(next), () => applyToPartition(next, feed, source, task));
+  }
   return feed;
 }
 
@@ -54,7 +57,7 @@ async function applyToPartition(step: PartitionStep, feed: Feed, source: Source,
   switch (step.kind) {
     case "mapPartitions": {
       const told = step.told === "split" ? await inputSplitOf(source, step.label, task) : step.told;
-      const [f, records] = [task.callback(step.f), await feed.iterator()];
+      const [f, records] = [task.functionOf(step.f), await feed.iterator()];
       const result = task.during(step.label, () => (step.told === undefined ? f(records) : f(told, records)));
       // As when a header is dropped from the first partition alone. The others can then stay bytes.
       if (result === records && feed.isSync && !PartitionIterator.isTouched(records) && isSelfContained(f)) return feed;

@@ -15,6 +15,7 @@ import { nesting } from "../values/value-error.js";
 import type { TaskHost } from "./host.js";
 import { LooseEnds } from "./loose-ends.js";
 import { openPipeline } from "./pipeline.js";
+import { activityOf } from "./profiler.js";
 import { drain } from "./sinks.js";
 import { Task } from "./task.js";
 import { running, TaskContext } from "./task-context.js";
@@ -84,7 +85,8 @@ function warnerOf({ stage: { label }, values }: Task): (message: string) => void
 async function execute(task: Task, looseEnds: LooseEnds): Promise<TaskSuccess> {
   let result: Awaited<ReturnType<typeof drain>>;
   try {
-    result = await drain(task.stage.sink, await openPipeline(0, task), task);
+    const [feed, { sink }] = [await openPipeline(0, task), task.stage];
+    result = await task.doing(activityOf(sink), () => drain(sink, feed, task));
   } catch (error) {
     await task.end(error).catch(() => {});
     throw error;

@@ -1,6 +1,7 @@
 import { type Chunk, Pairs } from "../flow/chunks.js";
 import { transform } from "../flow/streams.js";
 import { JobError } from "../messages/errors.js";
+import { Dial } from "../plan/gauge.js";
 import type { Label, Source, Work } from "../plan/plan.js";
 import { readBatches } from "../values/encoding/decode.js";
 import { batchesIn } from "../values/encoding/rows.js";
@@ -34,7 +35,8 @@ async function iteratorsOf(inputs: Input[]): Promise<Awaited<ReturnType<Feed["it
 }
 
 const OPENERS: { [Kind in Source["kind"]]: Opener<Kind> } = {
-  collection({ bytes }, task) {
+  collection({ bytes, count }, task) {
+    task.io.expect?.(count);
     function* chunks(): Iterable<Chunk> {
       for (const [records] of readBatches(bytes, task.types)) yield records;
     }
@@ -42,6 +44,7 @@ const OPENERS: { [Kind in Source["kind"]]: Opener<Kind> } = {
   },
 
   range({ first, step, count }, task) {
+    task.io.expect?.(count);
     function* chunks(): Iterable<Chunk> {
       for (let done = 0; done < count; done += RANGE_CHUNK) {
         const numbers = new Array<number>(Math.min(RANGE_CHUNK, count - done));
@@ -57,17 +60,20 @@ const OPENERS: { [Kind in Source["kind"]]: Opener<Kind> } = {
   store: ({ format, split }, task, _inputs, label) => readStore(format, split, label, task),
 
   shuffle({ shuffleId, partition }, task) {
+    const size = task.host.shuffleSize?.(shuffleId, partition);
+    task.gauge[Dial.ExpectedBytes] += size ?? 0;
     const chunks = transform(task.closing(task.host.readShuffle(shuffleId, partition)), {
       *push(block) {
         task.metrics.shuffleReadBytes += block.length;
         for (const batch of batchesIn(block, task.types))
           yield Array.isArray(batch) ? new Pairs(batch[0], batch[1]) : batch;
+        task.gauge[Dial.Bytes] += block.length;
       },
     });
     return new Feed(task, chunks, {
       countsInput: true,
       isPairs: true,
-      size: task.host.shuffleSize?.(shuffleId, partition),
+      size,
     });
   },
 

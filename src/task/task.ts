@@ -2,6 +2,7 @@ import type { Bundle } from "../closures/bundle.js";
 import type { Stream } from "../flow/streams.js";
 import type { IoContext } from "../io/context.js";
 import { JobError } from "../messages/errors.js";
+import { type Activity, Dial } from "../plan/gauge.js";
 import type { TaskMetrics, Verdict } from "../plan/outcome.js";
 import type { AddedFilesPlan, Label, Merge, Ordering, Ref, StagePlan, TaskPlan } from "../plan/plan.js";
 import { setting } from "../settings/settings.js";
@@ -12,6 +13,7 @@ import { addedFilesHere } from "./added-files.js";
 import type { TaskHost } from "./host.js";
 import { TaskValues } from "./lifetimes/task-values.js";
 import type { PartitionIterator } from "./partition-iterator.js";
+import { Profiler } from "./profiler.js";
 import type { TaskFacts } from "./task-context.js";
 
 export type Callback = (...args: unknown[]) => unknown;
@@ -41,6 +43,10 @@ export class Task implements TaskFacts {
   readonly types: TypeTable;
   readonly workspace: Workspace;
   readonly io: IoContext;
+  readonly gauge: Float64Array;
+  readonly profiler: Profiler | undefined;
+  /** What turns a position in the file that is being read into the bytes of the input that are done. */
+  inputShift = 0;
   /** The parents that subclasses of `RDD` may read, by RDD and partition. */
   readonly parents = new Map<string, PartitionIterator<unknown>[]>();
   /** Where the latest error first passed through an operation. */
@@ -59,6 +65,8 @@ export class Task implements TaskFacts {
     broadcasts: ReadonlyMap<number, Bundle>,
   ) {
     const { settings, cwd } = stage;
+    this.gauge = host.openGauge(stage.profiles);
+    this.profiler = stage.profiles ? new Profiler(this.gauge) : undefined;
     this.values = new TaskValues(bundles, broadcasts, (message) => this.io.warn(message, message));
     this.types = this.values.types;
     this.workspace = new Workspace(host.memory, setting(settings, "rdd.spill.records"), this.types, () =>
@@ -70,6 +78,12 @@ export class Task implements TaskFacts {
       longestLine: setting(settings, "rdd.limit.lineBytes"),
       types: this.types,
       warn: (key, message) => this.warnings.has(key) || this.warnings.set(key, message),
+      reach: (position) => {
+        this.gauge[Dial.Bytes] = Math.max(this.gauge[Dial.Bytes], position + this.inputShift);
+      },
+      expect: (records) => {
+        this.gauge[Dial.ExpectedRecords] += records;
+      },
       count: (name, amount) => {
         this.metrics.counters = { ...this.metrics.counters, [name]: (this.metrics.counters?.[name] ?? 0) + amount };
       },
@@ -110,8 +124,25 @@ export class Task implements TaskFacts {
     return this.values.root(ref);
   }
 
-  callback(ref: Merge): Callback {
+  /** For the compiler, which reads it. */
+  functionOf(ref: Merge): Callback {
     return typeof ref === "string" ? MERGES[ref] : (this.value(ref) as Callback);
+  }
+
+  /** For calling. */
+  callback(ref: Merge): Callback {
+    const f = this.functionOf(ref);
+    return this.profiler && typeof ref === "number" ? this.profiler.timed(ref, f) : f;
+  }
+
+  /** Under `--profile`, counts `work` as `activity`, and so the feeds that it makes. */
+  doing<T>(activity: Activity, work: () => T | Promise<T>): T | Promise<T> {
+    return this.profiler ? this.profiler.awaiting(activity, work) : work();
+  }
+
+  /** The same, for work that does not wait. */
+  doingNow<T>(activity: Activity, work: () => T): T {
+    return this.profiler ? (this.profiler.timed(activity, work)() as T) : work();
   }
 
   orderOf(ordering: Ordering | undefined): GivenOrder | undefined {
@@ -120,7 +151,12 @@ export class Task implements TaskFacts {
 
   /** Notes what became of a callback. Ours need no word. */
   judge(f: Merge | undefined, label: Label | undefined, verdict: Omit<Verdict, "f" | "label"> = {}): void {
-    if (!this.stage.explains || typeof f !== "number" || !label || (verdict.isUnreached && this.verdicts.has(f)))
+    if (
+      !(this.stage.explains || this.profiler) ||
+      typeof f !== "number" ||
+      !label ||
+      (verdict.isUnreached && this.verdicts.has(f))
+    )
       return;
     const { reason, isUnreached, expression, frame } = verdict;
     this.verdicts.set(f, { f, label, reason, isUnreached, expression, frame });

@@ -1,5 +1,6 @@
 import { serialize } from "node:v8";
 import { Scratch } from "../../io/scratch.js";
+import { progressOf } from "../../plan/gauge.js";
 import type { TaskFailure } from "../../plan/outcome.js";
 import type { LocalMaster } from "../../settings/master.js";
 import { planMemory } from "../../settings/memory.js";
@@ -26,6 +27,7 @@ const LOCALITY_WAIT_MS = 250;
 /** How far down a queue a slot looks for a task of its own. */
 const LOOKAHEAD = 256;
 const MOST_LOSSES = 4;
+const PROGRESS_MS = 125;
 
 /** Runs tasks on this machine's threads. */
 export class LocalBackend implements Backend {
@@ -142,6 +144,7 @@ export class LocalBackend implements Backend {
     for (const key of computing) this.#computing.add(key);
     slot.isBusy = true;
     stage.running.add(slot);
+    const looking = setInterval(() => stage.listener.progressed(attempt, progressOf(slot.gauge)), PROGRESS_MS).unref();
     try {
       const assignment = this.#assign(stage.request, request, attempt, slot);
       stage.listener.started(attempt);
@@ -152,6 +155,7 @@ export class LocalBackend implements Backend {
       stage.running.delete(slot);
       stage.fail(error);
     }
+    clearInterval(looking);
     for (const key of computing) this.#computing.delete(key);
     slot.isBusy = false;
     queueMicrotask(() => this.#dispatch());

@@ -24,6 +24,7 @@ export interface Greeting {
   readonly slot: number;
   readonly memory: MemoryPlan;
   readonly flags: Int32Array;
+  readonly gauge: Float64Array;
   /** The bytes that the cache holds, and then those that each slot's task is adding. */
   readonly cacheUse: Float64Array;
   readonly port: MessagePort;
@@ -65,4 +66,5 @@ export interface WorkerReply {
   readonly cached: Map<string, CachedPartition>;
 }
 
-export type Notice = { stream: "stdout" | "stderr"; bytes: Uint8Array } | { child: number; isRunning: boolean };
+export type Notice =
+  { stream: "stdout" | "stderr"; bytes: Uint8Array } | { child: number; isRunning: boolean } | "sample";

@@ -2,15 +2,18 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:wor
 import { errorCode, errorMessage, JobError } from "../../messages/errors.js";
 import { formatBytes } from "../../messages/units.js";
 import { warn } from "../../messages/warnings.js";
+import { Chore, Dial } from "../../plan/gauge.js";
 import { describeThrown } from "../../plan/thrown.js";
 import type { MemoryPlan } from "../../settings/memory.js";
 import type { Blob } from "../backend.js";
 import { guardHeap } from "./heap-guard.js";
 import { type Pool, takePool } from "./pools.js";
 import { type Assignment, Flag, type Notice, type WorkerReply, type WorkerRequest } from "./protocol.js";
+import { Sampler } from "./sampler.js";
 
 /** How long a cancelled task has to notice, before its thread is ended. */
 const GRACE_MS = 200;
+const CACHE_LINE = 128;
 
 interface Thread {
   readonly pool: Pool;
@@ -26,9 +29,12 @@ interface Thread {
 export class Slot {
   isBusy = false;
   shouldCollect = false;
+  /** Of the running task. It is written for each record, so it has a cache line to itself. */
+  readonly gauge = new Float64Array(new SharedArrayBuffer(3 * CACHE_LINE), CACHE_LINE, Dial.Count);
   #thread: Thread | undefined;
   #droppedBlobs: number[] = [];
   #killer: NodeJS.Timeout | undefined;
+  #sampler: Sampler | undefined;
 
   constructor(
     readonly index: number,
@@ -69,7 +75,14 @@ export class Slot {
       const { pool, flags, farPort } = thread;
       const request: WorkerRequest = {
         ...assignment,
-        greeting: farPort && { slot: this.index, memory: this.memory, flags, cacheUse: this.cacheUse, port: farPort },
+        greeting: farPort && {
+          slot: this.index,
+          memory: this.memory,
+          flags,
+          gauge: this.gauge,
+          cacheUse: this.cacheUse,
+          port: farPort,
+        },
         newBlobs: blobs.filter(({ id }) => !thread.blobs.has(id)),
         droppedBlobs: this.#droppedBlobs.splice(0),
         shouldCollect: this.shouldCollect,
@@ -78,13 +91,17 @@ export class Slot {
       thread.farPort = undefined;
       this.shouldCollect = false;
       Atomics.store(flags, Flag.Cancelled, 0);
+      this.gauge.fill(0)[Dial.Activity] = Chore.Other;
       stopGuarding = guardHeap(pool.threads[0]?.threadId, this.memory.heap, (stack) => {
         stackWhenFull = stack;
         void this.stop();
       });
       const reply: WorkerReply = await pool.run(request, { transferList: (farPort ? [farPort] : []) as never });
       this.#hearAll(thread);
-      return reply;
+      const { outcome } = reply;
+      return outcome.ok && this.#sampler
+        ? { ...reply, outcome: { ...outcome, times: this.#sampler.timesOf(outcome) } }
+        : reply;
     } catch (error) {
       await this.stop();
       const thrown =
@@ -94,6 +111,8 @@ export class Slot {
       return { outcome: { ok: false, thrown }, cached: new Map() };
     } finally {
       stopGuarding?.();
+      this.#sampler?.stop();
+      this.#sampler = undefined;
       clearTimeout(this.#killer);
       this.#killer = undefined;
     }
@@ -128,6 +147,10 @@ export class Slot {
   }
 
   #hear(notice: Notice, { flags, children }: Thread): void {
+    if (notice === "sample") {
+      this.#sampler = new Sampler(this.gauge);
+      return;
+    }
     if ("child" in notice) {
       children[notice.isRunning ? "add" : "delete"](notice.child);
       return;

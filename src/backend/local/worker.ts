@@ -103,6 +103,11 @@ class LocalHost implements TaskHost {
     greeting.port.postMessage({ child, isRunning } satisfies Notice);
   }
 
+  openGauge(isSampled: boolean): Float64Array {
+    if (isSampled) greeting.port.postMessage("sample" satisfies Notice);
+    return greeting.gauge;
+  }
+
   isCancelled(): boolean {
     return Atomics.load(greeting.flags, Flag.Cancelled) !== 0;
   }

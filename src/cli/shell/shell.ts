@@ -88,7 +88,7 @@ class Shell {
 export async function shell(options: SettingOptions & WatchOptions): Promise<void> {
   const { overrides, defaults } = await loadSettings(options);
   Object.assign(launch, { overrides, defaults: { "spark.app.name": "rdd shell", ...defaults } });
-  const watchers = await startWatchers(options, { hasTables: false });
+  const watchers = await startWatchers(options, { isShell: true });
   await installLoader();
   const sc = new library.SparkContext();
   const prompt = new Shell(sc);

@@ -6,11 +6,12 @@ import type { Task } from "../../task/task.js";
 import { type Layout, widthOf } from "../../values/encoding/layout.js";
 
 import { plus } from "../emit/code.js";
+import { callFromHolder } from "../infer/activity.js";
 import type { Context } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { hasIdentity, identityAt } from "../infer/parts.js";
 import { join, layoutOf, storable, type Type } from "../infer/types.js";
-import { constant, type Value, VOID } from "../infer/values.js";
+import { constant, type Value } from "../infer/values.js";
 import { refuse } from "../refusal.js";
 import type { Workshop } from "./intake.js";
 import { requireKey } from "./key-table.js";
@@ -39,7 +40,7 @@ function firstTotal(c: Context, { create, zero }: Aggregator, merging: Merging, 
   c.site = "first";
   if (zero !== undefined)
     return merging.apply(c, literalOf(c, task.value(zero), c.seen(task.value(zero)), "zero"), value);
-  return create === undefined ? value : c.call(constant(task.callback(create)), VOID, [value]);
+  return create === undefined ? value : callFromHolder(c, task, create, [value]);
 }
 
 export class CombinerFront extends KeyedFront {

@@ -4,6 +4,7 @@ import type { Merge } from "../../plan/plan.js";
 import type { Task } from "../../task/task.js";
 import type { Layout } from "../../values/encoding/layout.js";
 import { BUILTINS } from "../builtins/builtins.js";
+import { callFromHolder } from "../infer/activity.js";
 import type { Context } from "../infer/context.js";
 import { AGAIN } from "../infer/hints.js";
 import { hasRepeats, holdsRealObject, holdsShared, identitiesIn } from "../infer/identity.js";
@@ -12,7 +13,7 @@ import { binary } from "../infer/operators.js";
 import { assemble, loadParts, zerosOf } from "../infer/parts.js";
 import { settle } from "../infer/pass.js";
 import { holds, isSameType, join, type Type } from "../infer/types.js";
-import { constant, type Value, VOID } from "../infer/values.js";
+import { type Value, VOID } from "../infer/values.js";
 import type { Workbench } from "../kernels/workbench.js";
 import { refuse } from "../refusal.js";
 import { asSeen, requireLayout } from "./layouts.js";
@@ -38,9 +39,7 @@ export class Merging {
     c.site = "merge";
     const [identities, { catches }] = [identitiesIn(total), c];
     const result =
-      this.#f === "add"
-        ? binary(c, "+", total, value)
-        : c.call(constant(this.#task.callback(this.#f)), VOID, [total, value]);
+      this.#f === "add" ? binary(c, "+", total, value) : callFromHolder(c, this.#task, this.#f, [total, value]);
     this.changesTotal ||= identities.some(({ wasChanged }) => wasChanged || c.catches > catches);
     this.requireOwn(c, result);
     return result;

@@ -33,7 +33,7 @@ export class ReaderShortcuts implements Shortcuts {
     this.#packer = new Packer(this.#bench);
     for (const work of works) {
       if (work.kind !== "filter") break;
-      this.#filters.push(task.callback(work.f));
+      this.#filters.push(task.functionOf(work.f));
     }
   }
 

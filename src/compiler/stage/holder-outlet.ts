@@ -231,6 +231,7 @@ export class HolderOutlet implements Outlet {
     const offer = (record: unknown): boolean => this.#offer(record);
     return {
       label: terminal.label,
+      work: terminal.work,
       emit(loop, current) {
         const record = loop.record(current);
         loop.line(`if (${loop.bind(offer)}(${record})) continue;`);

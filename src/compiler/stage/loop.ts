@@ -1,12 +1,16 @@
 // Writes the loop of one stage, for one kind of input.
 
+import { Chore } from "../../plan/gauge.js";
 import type { Label } from "../../plan/plan.js";
+import { takesEncoded } from "../../task/loop/demand.js";
+import { choreOf } from "../../task/loop/fuse.js";
 import { emitStep } from "../../task/loop/record-steps.js";
 import { signatureOf } from "../../values/encoding/layout.js";
 import { BUILTINS } from "../builtins/builtins.js";
 import { not } from "../emit/code.js";
 import { print } from "../emit/print.js";
 import { preamble } from "../holders/functions.js";
+import { noteActivity } from "../infer/activity.js";
 import type { Context, Effects, Lookups, Parsers } from "../infer/context.js";
 import { handOver } from "../infer/hand-over.js";
 import { AGAIN, Hints } from "../infer/hints.js";
@@ -55,6 +59,11 @@ export interface Loop {
   isValid(): boolean;
 }
 
+function choreAtEnd({ spec, demand }: LoopPlan): Chore {
+  if (spec.terminal) return choreOf(spec.terminal);
+  return demand === "rows" ? Chore.Caching : takesEncoded(demand) ? Chore.Writing : Chore.Other;
+}
+
 class LoopWriter {
   readonly labels: (Label | undefined)[] = [];
   hasPlainSteps = false;
@@ -76,6 +85,7 @@ class LoopWriter {
     c.parsers = plan.parsers;
     c.flow.loop("for (; index < to; index++)", () => {
       if (c.hints.has("hoists")) c.code.do("if (hasResumed) break;");
+      noteActivity(c, plan.task, plan.spec.activity);
       this.#rewind("scratch");
       c.code.set("isAscii", "isInputAscii === true");
       this.#from(0, plan.input.read(c, plan.seen[0]));
@@ -101,6 +111,7 @@ class LoopWriter {
     const writer = step && !plan.refused.has(i) ? writerOf(step) : undefined;
     c.site = `step ${i}`;
     this.reach = i;
+    noteActivity(c, plan.task, step ? ("f" in step ? step.f : undefined) : choreAtEnd(plan));
     try {
       if (writer) this.#compiled(i, record)((next) => this.#from(i + 1, next));
       else if (step) this.#plain(i, record);
@@ -143,7 +154,7 @@ class LoopWriter {
   #compiled(i: number, record: Value): Outflow {
     const { c, plan } = this;
     const step = plan.spec.steps[i];
-    const call = (value: Value): Value => c.call(constant("f" in step && plan.task.callback(step.f)), VOID, [value]);
+    const call = (value: Value): Value => c.call(constant("f" in step && plan.task.functionOf(step.f)), VOID, [value]);
     const repeat = (count: string, body: (index: string) => void): void => {
       const mark = c.code.define("top", "mark");
       c.flow.repeat(count, (index) => {
@@ -184,7 +195,7 @@ class LoopWriter {
     let [truth, hasGuards] = ["", true];
     const write = (): void => {
       c.site = `step ${i} trial`;
-      truth = truthOf(c.call(constant(plan.task.callback(step.f)), VOID, [record]));
+      truth = truthOf(c.call(constant(plan.task.functionOf(step.f)), VOID, [record]));
     };
     const attempt = (): void => {
       hasGuards = c.flow.attempt(write, () => {});
@@ -220,7 +231,11 @@ const learnt = new Map<string, Hints>();
 
 /** A loop of the same code on the same types starts from what the last one learnt, and so needs one pass. */
 function hintsFor({ spec, task, input, seen, refused, demand }: LoopPlan): Hints {
-  const steps = spec.steps.map((step) => [step.kind, step.label.site, "f" in step && sourceOf(task.callback(step.f))]);
+  const steps = spec.steps.map((step) => [
+    step.kind,
+    step.label.site,
+    "f" in step && sourceOf(task.functionOf(step.f)),
+  ]);
   const key = JSON.stringify([
     steps,
     spec.terminal?.label,

@@ -1,4 +1,5 @@
 import { type Chunk, decoded, type Encoded } from "../../flow/chunks.js";
+import { Chore, Dial } from "../../plan/gauge.js";
 import type { CompiledRun } from "../../task/loop/demand.js";
 import { areBuiltinsIntact } from "../builtins/builtins.js";
 import type { Workshop } from "../holders/intake.js";
@@ -128,7 +129,10 @@ export class Run implements CompiledRun {
         this.#untilCompiled--;
         this.#resume(0, input.at(index), index++);
       }
-      if (spec.countsInput) task.metrics.recordsIn += index - from;
+      if (spec.countsInput) {
+        task.metrics.recordsIn += index - from;
+        task.gauge[Dial.Records] += index - from;
+      }
       if (demand) yield* outlet.take();
     }
     if (demand) yield* outlet.take();
@@ -173,7 +177,10 @@ export class Run implements CompiledRun {
   #versionFor(input: Input): Version {
     const known = this.#loops.get(input.signature);
     if (known && !this.#isOutdated(known)) return known;
-    const loop = ++this.#compiles > MOST_COMPILES ? undefined : this.#compile(input);
+    const loop =
+      ++this.#compiles > MOST_COMPILES
+        ? undefined
+        : this.#assignment.task.doingNow(Chore.Compiling, () => this.#compile(input));
     const version = {
       loop,
       outletVersion: this.#outlet.version,

@@ -77,7 +77,7 @@ export function usageOf(works: readonly Work[], task: Task): Usage {
     tracer.settle(() => {
       let record: Trace = [{ kind: "field", use: input, depth: 0 }];
       for (const [i, work] of works.entries()) {
-        const call = (f: Merge, ...args: Trace[]): Trace => tracer.call(known(task.callback(f)), args, `step ${i}`);
+        const call = (f: Merge, ...args: Trace[]): Trace => tracer.call(known(task.functionOf(f)), args, `step ${i}`);
         record = traceStep(tracer, work, record, call) ?? tracer.escape(record);
       }
       tracer.escape(record);

@@ -50,12 +50,13 @@ export class ListedFile implements VersionCheck {
   #samples: readonly Sample[];
 
   static async open(listing: Listing, io: IoContext): Promise<ListedFile> {
-    return new ListedFile(await inputSystemOf(listing.path, io), listing);
+    return new ListedFile(await inputSystemOf(listing.path, io), listing, io.reach);
   }
 
   private constructor(
     readonly fs: ReadableFileSystem,
     listing: Listing,
+    private readonly reach: IoContext["reach"],
   ) {
     this.#listing = listing;
     this.#known = listing.version;
@@ -73,9 +74,11 @@ export class ListedFile implements VersionCheck {
   /** As `ReadableFileSystem.read`. */
   read(start = 0, end = Infinity): Stream<Uint8Array> {
     const bytes = this.fs.read(this.#listing.path, start, end, this);
-    if (this.#samples.length > 0 || !this.#mayGrow) return bytes;
+    let position = start;
     return mapStream(bytes, (piece) => {
-      if (this.#samples.length > 0) return piece;
+      this.reach?.(position);
+      position += piece.length;
+      if (this.#samples.length > 0 || !this.#mayGrow) return piece;
       const last = piece.subarray(-OWN_SAMPLE_SIZE);
       this.#samples = [[start + piece.length - last.length, start + piece.length, crc32(last)]];
       return piece;

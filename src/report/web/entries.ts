@@ -31,11 +31,18 @@ export type PageEvent =
   | { type: "lines"; fileId: number; lines: LineStarts }
   | { type: "runEnd"; status: Ending["status"]; error?: string };
 
+export type TaskProgress = Extract<RunEvent, { type: "taskProgress" }>;
+
 export type Entry = readonly [time: number, event: PageEvent];
 
 /** What the page starts with, and what each of a live page's requests gets. */
 export interface Batch {
   readonly entries: readonly Entry[];
-  /** Set while a process serves the page: which run it is, its clock, and whether more entries are waiting. */
-  readonly live?: { readonly run: string; readonly now: number; readonly hasMore: boolean };
+  /** Set while a process serves the page: which run it is, its clock, its tasks, and whether more entries are waiting. */
+  readonly live?: {
+    readonly run: string;
+    readonly now: number;
+    readonly progress: TaskProgress[];
+    readonly hasMore: boolean;
+  };
 }

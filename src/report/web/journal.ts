@@ -6,7 +6,7 @@ import type { Settings } from "../../settings/settings.js";
 import { renderError } from "../error-report.js";
 import { sourceLine } from "../source-lines.js";
 import type { Ending, Watcher } from "../watcher.js";
-import type { Entry, PageEvent } from "./entries.js";
+import type { Entry, PageEvent, TaskProgress } from "./entries.js";
 import { InputTracker } from "./inputs.js";
 
 const LONGEST_SOURCE = 200;
@@ -14,6 +14,8 @@ const LONGEST_SOURCE = 200;
 /** All that the page knows of a run, in order. It only grows, so a live page asks for what it lacks. */
 export class Journal implements Watcher {
   readonly entries: Entry[] = [];
+  /** The latest word of each running task. It is no entry, or a long run would pile them up. */
+  readonly progress = new Map<string, TaskProgress>();
   readonly #secrets = new Secrets();
   readonly #inputs = new InputTracker((event) => this.#add(event));
   readonly #shownSettings = new Map<string, string>();
@@ -21,7 +23,12 @@ export class Journal implements Watcher {
   #settings: Settings = {};
 
   readonly listen = (event: RunEvent, time: number): void => {
-    this.#add(this.#prepare(event), time);
+    if (event.type === "taskProgress") this.progress.set(`${event.stageId} ${event.partition}`, event);
+    else this.#add(this.#prepare(event), time);
+    if (event.type === "taskEnd" || event.type === "taskFail")
+      this.progress.delete(`${event.stageId} ${event.partition}`);
+    if (event.type === "stageEnd")
+      for (const [key, { stageId }] of this.progress) if (stageId === event.stageId) this.progress.delete(key);
   };
 
   end({ status, failure }: Ending): void {

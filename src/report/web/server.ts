@@ -47,7 +47,12 @@ export async function servePage(firstPort: number, log: NodeJS.WriteStream): Pro
   const run = randomUUID();
   const batchFrom = (start: number): Batch => ({
     entries: journal.entries.slice(start, start + MOST_ENTRIES),
-    live: { run, now: performance.now(), hasMore: journal.entries.length > start + MOST_ENTRIES },
+    live: {
+      run,
+      now: performance.now(),
+      progress: [...journal.progress.values()],
+      hasMore: journal.entries.length > start + MOST_ENTRIES,
+    },
   });
   const server = createServer((request, response) => {
     const [status, type, body] = answer(request, batchFrom);

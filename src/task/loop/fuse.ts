@@ -1,4 +1,5 @@
 import { type Chunk, Lines, Pairs } from "../../flow/chunks.js";
+import { type Activity, Chore, Dial } from "../../plan/gauge.js";
 import type { Label, PartitionWork, RecordStep } from "../../plan/plan.js";
 import type { GivenOrder } from "../../summaries/given-order.js";
 import type { Smallest } from "../../summaries/smallest.js";
@@ -45,7 +46,15 @@ export interface LoopSpec {
   readonly isPairs: boolean;
   /** About how many bytes will come. It is known only of records at rest: in a file, a shuffle, a table or the cache. */
   readonly size?: number;
+  /** What a profile counts the walk over a chunk as. */
+  readonly activity?: Activity;
 }
+
+/** What a profile counts a terminal's own work as. */
+export const choreOf = ({ work }: Terminal): Chore => (work?.kind === "fold" ? Chore.Other : Chore.Shuffling);
+
+const noting = (activity: Activity | undefined, loop: LoopBuilder, { profiler }: Task): string =>
+  profiler && activity !== undefined ? `gauge[${Dial.Activity}] = ${loop.bind(activity)};` : "";
 
 /** For a loop that takes over some records of a compiled one. */
 export interface Takeover {
@@ -122,6 +131,7 @@ function emitBody(
   }
   if (terminal) {
     loop.enter(terminal.label);
+    loop.line(noting(choreOf(terminal), loop, task));
     terminal.emit(loop, current);
   } else loop.line(`yield ${loop.record(current)};`);
   return loop;
@@ -131,7 +141,10 @@ function compile(loop: LoopBuilder, given: ChunkKind, spec: LoopSpec, task: Task
   const kind = given === "pairs" && !spec.isPairs ? "iterable" : given;
   const reader = READERS[kind];
   const first = reader.first + (kind === "rows" && spec.isPairs ? " second = input[1]; input = input[0];" : "");
-  const count = spec.countsInput ? (spec.terminal ? "read++;" : "task.metrics.recordsIn++;") : "";
+  const count = spec.countsInput
+    ? `gauge[${Dial.Records}]++; ${spec.terminal ? "read++;" : "task.metrics.recordsIn++;"}`
+    : "";
+  const note = noting(spec.activity, loop, task);
   // The sites keep stages of one shape apart, so that each has its own type feedback.
   const sites = JSON.stringify(loop.labels.map((label) => label?.site));
   const shown = spec.isPairs ? "[input, second]" : kind === "rows" ? "chunk.shown(row)" : "input";
@@ -142,14 +155,14 @@ function compile(loop: LoopBuilder, given: ChunkKind, spec: LoopSpec, task: Task
     ? `} catch (error) { if (${hasEnded}) throw error; yield new Failure(${blamed}); } }`
     : "}";
   const source = `"use strict"; ${JSON.stringify(sites)};
-    const { ${Object.keys(LOOP_HELPERS)} } = helpers;
+    const { ${Object.keys(LOOP_HELPERS)} } = helpers, { gauge } = task;
     ${loop.bound.map((_, i) => `const b${i} = bound[${i}];`).join(" ")}
     return function${spec.terminal ? "" : "*"} fused(chunk) {
       let at = -1, read = 0, input, second;
       ${reader.before} ${loop.before.join(" ")}
       try {
         ${reader.header} { ${spec.resumes ? "try {" : ""}
-          ${kind === "iterable" ? first + count : count + first}
+          ${note} ${kind === "iterable" ? first + count : count + first}
           ${loop.body.join("\n")}
         ${close.repeat(loop.depth + 1)}
       } catch (error) {

@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import { type Chunk, decoded, type Encoded, LineBytes, Pairs } from "../../flow/chunks.js";
 import { flatMapStream, type Stream } from "../../flow/streams.js";
 import type { Shortcuts } from "../../io/formats/shortcuts.js";
+import { Chore } from "../../plan/gauge.js";
 import type { Verdict } from "../../plan/outcome.js";
 import type { Work } from "../../plan/plan.js";
 import { entryUrl } from "../../platform/dist.js";
@@ -29,8 +30,8 @@ function weightOf(chunk: Chunk): number {
   return RECORD_BYTES * (Array.isArray(chunk) ? chunk.length : chunk instanceof Pairs ? chunk.keys.length : 0);
 }
 
-function compiler(): typeof import("../../compiler/index.js") {
-  return createRequire(import.meta.url)(fileURLToPath(entryUrl("stages")));
+function compiler(task: Task): typeof import("../../compiler/index.js") {
+  return task.doingNow(Chore.Compiling, () => createRequire(import.meta.url)(fileURLToPath(entryUrl("stages"))));
 }
 
 /** How many bytes a task takes on the plain path. */
@@ -42,7 +43,9 @@ function plainBytes(task: Task): number {
 
 /** Nothing for a split that is too small to gain by them. */
 export function shortcutsFor(works: readonly Work[], task: Task, size: number): Shortcuts | undefined {
-  return size >= plainBytes(task) ? compiler().openShortcuts(works, task) : undefined;
+  return size >= plainBytes(task)
+    ? task.doingNow(Chore.Compiling, () => compiler(task).openShortcuts(works, task))
+    : undefined;
 }
 
 export class TieredLoop {
@@ -78,9 +81,11 @@ export class TieredLoop {
   }
 
   pushThrough(chunk: Chunk): void {
-    const compiled = this.#compiledFor(chunk);
-    if (compiled) for (const _ of compiled.run(chunk));
-    else for (const part of decoded(chunk)) this.#plain(part);
+    this.#task.doingNow(this.#spec.activity ?? Chore.Shuffling, () => {
+      const compiled = this.#compiledFor(chunk);
+      if (compiled) for (const _ of compiled.run(chunk));
+      else for (const part of decoded(chunk)) this.#plain(part);
+    });
   }
 
   pullFrom(chunks: Stream<Chunk>): Stream<Chunk | Encoded> {
@@ -106,7 +111,7 @@ export class TieredLoop {
     this.#untilCompiled -= weightOf(chunk);
     if (this.#untilCompiled > 0) return undefined;
     this.#untilCompiled = Infinity;
-    this.#compiled = compiler().openRun({
+    this.#compiled = compiler(this.#task).openRun({
       spec: this.#spec,
       states: this.#states,
       demand: this.#demand,

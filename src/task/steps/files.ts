@@ -4,6 +4,7 @@ import { finishing } from "../../flow/streams.js";
 import { loadReader } from "../../io/formats/registry.js";
 import type { Shortcuts } from "../../io/formats/shortcuts.js";
 import type { FileSplit } from "../../io/listing/splits.js";
+import { Dial } from "../../plan/gauge.js";
 import type { Source, Work } from "../../plan/plan.js";
 import { Feed } from "../feed.js";
 import { shortcutsFor } from "../loop/tiers.js";
@@ -16,19 +17,25 @@ export async function readFiles(
 ): Promise<Feed> {
   const reader = await loadReader(format);
   const options = classes === undefined ? plain : { ...plain, classes: task.value(classes) };
-  const lend = (split: FileSplit): Shortcuts | undefined =>
-    reader.takesShortcuts ? shortcutsFor(isSurvey ? [] : works, task, split.length) : undefined;
+  const size = splits.reduce((total, { length }) => total + length, 0);
+  let done = task.gauge[Dial.ExpectedBytes];
+  task.gauge[Dial.ExpectedBytes] += size;
+  const begin = (split: FileSplit): Shortcuts | undefined => {
+    task.inputShift = done - split.start;
+    done += split.length;
+    return reader.takesShortcuts ? shortcutsFor(isSurvey ? [] : works, task, split.length) : undefined;
+  };
   if (isSurvey) {
     const findings = [];
     for (const split of splits) {
-      const shortcuts = lend(split);
+      const shortcuts = begin(split);
       findings.push(await reader.survey?.of(split, options, task.io, shortcuts));
       shortcuts?.close();
     }
     return new Feed(task, [findings]);
   }
   async function read(split: FileSplit): Promise<Stream<Chunk>> {
-    const shortcuts = lend(split);
+    const shortcuts = begin(split);
     const stream = await reader.read(split, options, task.io, shortcuts);
     return shortcuts ? finishing(stream, () => shortcuts.close()) : stream;
   }
@@ -37,6 +44,6 @@ export async function readFiles(
   }
   return new Feed(task, task.closing(splits.length === 1 ? await read(splits[0]) : chunks()), {
     countsInput: true,
-    size: splits.reduce((total, { length }) => total + length, 0),
+    size,
   });
 }

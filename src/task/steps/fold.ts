@@ -124,7 +124,12 @@ export async function fold(
     skips: folder.kind === "reservoir" ? state : undefined,
     contest:
       folder.kind === "smallest" && start instanceof Smallest
-        ? { smallest: start, order: task.orderOf(folder.ordering), isReversed: folder.isReversed === true, state }
+        ? {
+            smallest: start,
+            order: folder.ordering && { ...folder.ordering, f: task.functionOf(folder.ordering.f) },
+            isReversed: folder.isReversed === true,
+            state,
+          }
         : undefined,
     holder: "f" in folder ? { kind: "fold", state, f: folder.f, hasZero: folder.kind === "aggregate" } : undefined,
     emit(loop, current) {

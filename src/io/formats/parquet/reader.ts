@@ -55,6 +55,7 @@ async function readRows(
       owned.set(group, { first: rowsSoFar, count, chunks: chunksFor(batches.leaves, group) });
     rowsSoFar += count;
   }
+  for (const { count } of owned.values()) io.expect?.(count);
   const codecs = [...owned.values()].flatMap(({ chunks }) => chunks.map(({ codec }) => codec));
   const compressors = await decompressorsFor(new Set(codecs), split.label, shortcuts);
 

@@ -1,4 +1,5 @@
 import { type ErrorDetails, InputError } from "../../../messages/errors.js";
+
 /** A place in a text file: some lines past an offset of a split's content. */
 export interface Place {
   readonly offset: number;
