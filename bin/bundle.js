@@ -66,6 +66,13 @@ export async function bundle(root) {
       },
     },
   });
+  // CommonJS, since a thread starts sooner without Node's loader of modules.
+  await esbuild.build({
+    absWorkingDir: root,
+    entryPoints: ["src/cli/interrupt/sentinel.ts"],
+    outfile: "dist/sentinel.cjs",
+    format: "cjs",
+  });
   await esbuild.build({
     absWorkingDir: root,
     entryPoints: { page: "src/page/main.tsx" },

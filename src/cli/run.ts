@@ -38,9 +38,10 @@ export async function run(job: string, args: string[], options: RunOptions): Pro
 export async function runHere(path: string, args: string[], options: RunOptions): Promise<void> {
   startSparePools({ ...launch.defaults, ...launch.overrides });
   const watchers = await startWatchers(options, { isShell: false });
+  const supervisor = new Supervisor(watchers);
   // Every job needs the library, and once the hooks are in, each of its files would cost two trips to their thread.
   await import("../index.js");
   await installLoader();
   process.argv = [process.argv[0], path, ...args];
-  new Supervisor(watchers).supervise(import(pathToFileURL(path).href));
+  supervisor.supervise(import(pathToFileURL(path).href));
 }

@@ -2,6 +2,7 @@ import { errorCode, JobError } from "../messages/errors.js";
 import type { Watcher } from "../report/watcher.js";
 import { launch } from "../scheduler/launch.js";
 import { ExitStatus, exit, printError } from "./exit.js";
+import { onCtrlC } from "./interrupt/listen.js";
 import { endWatchers } from "./watchers.js";
 
 /** How long a stop may take before the process exits anyway. */
@@ -23,9 +24,10 @@ export class Supervisor {
       (error) => void (errorCode(error) === "EPIPE" ? this.#end(ExitStatus.Done, false) : this.fail(error)),
     );
     process.stderr.on("error", () => {});
-    // A listener cannot run while the job's own code loops, so until the first wait a signal keeps its usual effect.
+    onCtrlC(() => this.#interrupt(), { mayKill: true });
+    // A listener cannot run while the job's own code loops, so until the first wait these keep their usual effect.
     setImmediate(() => {
-      for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => this.#interrupt());
+      for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => this.#interrupt());
     });
   }
 

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { type Capture, PSEUDO, type Unit } from "../loader/module-info.js";
 import { type Origin, Stamp } from "../loader/origin.js";
-import { formatSite, JobError } from "../messages/errors.js";
+import { errorMessage, formatSite, JobError } from "../messages/errors.js";
 import { ownValue } from "../values/properties.js";
 import { DRIVER_ONLY, type FunctionEntry, type Slot, type Watched } from "./bundle.js";
 import type { Graph } from "./graph.js";
@@ -47,8 +47,9 @@ export class CaptureCollector {
       let found: unknown;
       try {
         found = get();
-      } catch {
-        closure.unset.push(capture);
+      } catch (error) {
+        // At the prompt a name may not be declared at all. Left out, it is as undefined in the task.
+        if (errorMessage(error) !== `${capture.name} is not defined`) closure.unset.push(capture);
         return;
       }
       const value = found instanceof Cell ? found.value : found;

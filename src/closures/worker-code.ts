@@ -33,7 +33,7 @@ const known = new WeakMap<SourceFile, Map<string, Generated>>();
 export function workerCode(file: SourceFile, number: number, bindings: Bindings): string {
   const variants = known.get(file) ?? new Map<string, Generated>();
   known.set(file, variants);
-  const key = [number, ...[bindings.cells, bindings.unset].map(namesOf)].join(" ");
+  const key = [number, ...[bindings.plain, bindings.cells, bindings.unset].map(namesOf)].join(" ");
   let variant = variants.get(key);
   if (!variant) {
     variant = generate(file, number, bindings);

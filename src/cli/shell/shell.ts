@@ -7,6 +7,7 @@ import { handles } from "../../rdd/handle.js";
 import { printPainted, widthOf } from "../../report/terminal.js";
 import { launch } from "../../scheduler/launch.js";
 import { ExitStatus, exit, printError } from "../exit.js";
+import { onCtrlC } from "../interrupt/listen.js";
 import { loadSettings, type SettingOptions } from "../settings.js";
 import { endWatchers, startWatchers, type WatchOptions } from "../watchers.js";
 import { complete } from "./complete.js";
@@ -99,7 +100,7 @@ export async function shell(options: SettingOptions & WatchOptions): Promise<voi
     await Promise.allSettled(Array.from(launch.engines, (engine) => engine.abort(new JobError("Cancelled"))));
     await exit(status);
   };
-  process.on("SIGINT", () => (isTerminal ? prompt.cancel() : interrupt(ExitStatus.Interrupted)));
+  onCtrlC(() => (isTerminal ? prompt.cancel() : interrupt(ExitStatus.Interrupted)), { mayKill: !isTerminal });
   for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => interrupt(ExitStatus.Interrupted));
   process.stdout.on("error", (error) => interrupt(errorCode(error) === "EPIPE" ? ExitStatus.Done : ExitStatus.Failed));
   process.stderr.on("error", () => {});
