@@ -33,6 +33,8 @@ export interface StageRequest {
   readonly tasks: readonly TaskRequest[];
   /** Set for a map stage, in which a task's partition is its number among the `maps`. */
   readonly writes?: { readonly shuffleId: number; readonly maps: number; readonly partitions: number };
+  /** Asks that its tasks run in the driver's own thread, for a debugger. */
+  readonly isForDriver: boolean;
 }
 
 export interface Attempt {

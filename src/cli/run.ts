@@ -5,13 +5,15 @@ import { startSparePools } from "../backend/local/pools.js";
 import { installLoader } from "../loader/install.js";
 import { SUFFIXES } from "../loader/resolve.js";
 import { UsageError } from "../messages/errors.js";
+import type { Watcher } from "../report/watcher.js";
 import { launch } from "../scheduler/launch.js";
 import { setting } from "../settings/settings.js";
-import { loadSettings, type SettingOptions } from "./settings.js";
+import { DEFAULT_FILE, loadSettings, type SettingOptions } from "./settings.js";
 import { Supervisor } from "./supervisor.js";
-import { startWatchers, type WatchOptions } from "./watchers.js";
+import { joinWatch } from "./watch/watched-run.js";
+import { startWatchers, type WatcherOptions } from "./watchers.js";
 
-export type RunOptions = SettingOptions & WatchOptions;
+export type RunOptions = SettingOptions & WatcherOptions & { readonly watch?: boolean };
 
 const JOB_SUFFIXES = SUFFIXES.flat();
 
@@ -27,17 +29,24 @@ function findJob(job: string): string {
 }
 
 export async function run(job: string, args: string[], options: RunOptions): Promise<void> {
+  const watched = joinWatch();
   Object.assign(launch, await loadSettings(options));
   const path = findJob(job);
-  const mode = setting({ ...launch.defaults, ...launch.overrides }, "spark.submit.deployMode");
-  if (mode === "cluster") await (await import("./submit.js")).submit(path, args, options);
-  else await runHere(path, args, options);
+  const settings = { ...launch.defaults, ...launch.overrides };
+  if (setting(settings, "spark.submit.deployMode") === "cluster")
+    await (await import("./submit.js")).submit(path, args, options);
+  else if (options.watch && !watched)
+    await (await import("./watch/watch.js")).watch(
+      [path, options.config ?? DEFAULT_FILE],
+      setting(settings, "spark.local.dir"),
+    );
+  else await runHere(path, args, options, watched);
 }
 
 /** Runs a job in this process, with the settings in `launch`. */
-export async function runHere(path: string, args: string[], options: RunOptions): Promise<void> {
+export async function runHere(path: string, args: string[], options: RunOptions, watched?: Watcher): Promise<void> {
   startSparePools({ ...launch.defaults, ...launch.overrides });
-  const watchers = await startWatchers(options, { isShell: false });
+  const watchers = await startWatchers(options, { isShell: false, extra: watched });
   const supervisor = new Supervisor(watchers);
   // Every job needs the library, and once the hooks are in, each of its files would cost two trips to their thread.
   await import("../index.js");

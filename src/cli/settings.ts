@@ -13,7 +13,7 @@ export interface SettingOptions {
   readonly deployMode?: string;
 }
 
-const DEFAULT_FILE = "rdd.yaml";
+export const DEFAULT_FILE = "rdd.yaml";
 
 /** Settings with a short name, as an option and in rdd.yaml. */
 const SHORT_NAMES: Record<string, string> = {

@@ -8,9 +8,9 @@ import { ExitStatus, exit } from "./exit.js";
 export async function submit(
   job: string,
   args: string[],
-  options: { report?: string; ui?: boolean; explain?: boolean; profile?: boolean; quiet?: boolean },
+  options: { report?: string; ui?: boolean; explain?: boolean; profile?: boolean; watch?: boolean; quiet?: boolean },
 ): Promise<never> {
-  for (const name of ["report", "ui", "explain", "profile"] as const) {
+  for (const name of ["report", "ui", "explain", "profile", "watch"] as const) {
     if (options[name] === undefined) continue;
     throw new UsageError(`--${name} needs the driver on this machine`, { fix: "leave out --deploy-mode cluster" });
   }

@@ -5,7 +5,7 @@ import { launch } from "../scheduler/launch.js";
 import { setting } from "../settings/settings.js";
 import { ExitStatus } from "./exit.js";
 
-export interface WatchOptions {
+export interface WatcherOptions {
   readonly ui?: boolean;
   readonly report?: string;
   readonly explain?: boolean;
@@ -15,8 +15,8 @@ export interface WatchOptions {
 
 /** Starts whatever the options ask to listen to the run, and loads nothing else. */
 export async function startWatchers(
-  { ui, report, explain, profile, quiet }: WatchOptions,
-  { isShell }: { isShell: boolean },
+  { ui, report, explain, profile, quiet }: WatcherOptions,
+  { isShell, extra }: { isShell: boolean; extra?: Watcher },
 ): Promise<Watcher[]> {
   const { stderr } = process;
   const watchers: Watcher[] = [{ listen: (event) => event.type === "warning" && printWarning(event.message) }];
@@ -31,6 +31,7 @@ export async function startWatchers(
     const port = setting({ ...launch.defaults, ...launch.overrides }, "spark.ui.port");
     watchers.push(await (await import("../report/web/server.js")).servePage(port, stderr));
   }
+  if (extra) watchers.push(extra);
   for (const { listen } of watchers) launch.listeners.add(listen);
   return watchers;
 }

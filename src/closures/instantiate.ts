@@ -1,4 +1,5 @@
 import { isBuiltin } from "node:module";
+import { setTimeout as pause } from "node:timers/promises";
 import { GUARDS } from "../loader/guards.js";
 import { installLoader } from "../loader/install.js";
 import { type Evaluator, openPrivates } from "../loader/privates.js";
@@ -35,6 +36,7 @@ export interface Surroundings {
 type Factory = (...args: unknown[]) => [make: () => AnyFunction, Instance["setCaptures"], Instance["captures"]];
 
 const MOST_KEPT = 5000;
+const DEBUGGER_MS = 300;
 /** One compiled factory for each text, so that what V8 learns in one task serves the next. */
 const factories = new Map<string, Factory>();
 /**
@@ -93,6 +95,19 @@ export function instantiate(
   const instance = { value, code, setCaptures, captures, self, parent, imports, statics };
   instances.set(value, instance);
   return isKept ? keep(entry, instance) : instance;
+}
+
+/** Compiles code before it is needed, and pauses: a debugger places a script's breakpoints only after it has heard of it. */
+export async function showToDebugger(texts: readonly string[]): Promise<void> {
+  const fresh = texts.filter((code) => !factories.has(code));
+  for (const code of fresh) {
+    try {
+      remember(factories, code, evaluateGlobally(code) as Factory);
+    } catch {
+      // It names a private member, and is compiled inside its class.
+    }
+  }
+  if (fresh.some((code) => factories.has(code))) await pause(DEBUGGER_MS);
 }
 
 /** Nothing unless it is one of the user's functions or classes. */

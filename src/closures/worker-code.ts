@@ -1,8 +1,10 @@
-import { applyEdits, lineStarts, originalOffset, sortEdits } from "../loader/edits.js";
+import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
+import { applyEdits, editedOffset, lineStarts, originalOffset, sortEdits, sourceMapComment } from "../loader/edits.js";
 import { GUARDS } from "../loader/guards.js";
 import { type Capture, type Edit, PSEUDO } from "../loader/module-info.js";
 import type { SourceFile } from "../loader/origin.js";
 import { siteOf } from "../loader/site-of.js";
+import { isInspected } from "../platform/inspector.js";
 
 /** How each of a unit's captures reaches the worker. */
 export interface Bindings {
@@ -71,7 +73,24 @@ function generate(file: SourceFile, number: number, { plain, cells, unset }: Bin
   const tail =
     ` }[${key}]; }, ($rddValues) => { ${assignments} }, () => ({ __proto__: null, ${namesOf(variables)} })]; ` +
     `${uninitialised.length > 0 ? `let ${namesOf(uninitialised)};` : ""} })\n//# sourceURL=rdd-code-${generated.length}`;
-  return { text: head + body + tail, file, start: unit.start, headLength: head.length, edits };
+  const lifted = { text: head + body + tail, file, start: unit.start, headLength: head.length, edits };
+  return isInspected() ? { ...lifted, text: lifted.text + sourceMapOf(lifted, unit.end) } : lifted;
+}
+
+/** For a debugger: the comment that leads from the factory's text to the user's lines. */
+function sourceMapOf({ text, file, start, headLength, edits }: Generated, end: number): string {
+  const [plainStarts, starts] = [lineStarts(file.info.code), lineStarts(text)];
+  const lines: SourceMapSegment[][] = starts.map(() => []);
+  for (const [plainLine, segments] of decode(file.info.mappings).entries()) {
+    for (const [column, ...origin] of segments) {
+      const position = plainStarts[plainLine] + column;
+      if (position < start || position >= end || origin.length === 0) continue;
+      const offset = headLength + editedOffset(start, edits, position);
+      const line = starts.findLastIndex((lineStart) => lineStart <= offset);
+      lines[line].push([offset - starts[line], 0, origin[1] as number, origin[2] as number]);
+    }
+  }
+  return sourceMapComment({ version: 3, sources: [file.url], names: [], mappings: encode(lines) });
 }
 
 /** Rewrites the frames of a worker's stack trace to point at the user's files. */

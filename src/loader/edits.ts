@@ -26,6 +26,21 @@ export function originalOffset(start: number, sorted: readonly Edit[], offset: n
   return position;
 }
 
+/** The reverse. What is inserted at a position counts as the start of what is there. */
+export function editedOffset(start: number, sorted: readonly Edit[], position: number): number {
+  let offset = position - start;
+  for (const edit of sorted) {
+    if (edit.start >= position) break;
+    offset += edit.text.length - (Math.min(edit.end, position) - edit.start);
+  }
+  return offset;
+}
+
+export const SOURCE_MAP = "\n//# sourceMappingURL=data:application/json;base64,";
+
+export const sourceMapComment = (map: object): string =>
+  SOURCE_MAP + Buffer.from(JSON.stringify(map)).toString("base64");
+
 export function lineStarts(text: string): number[] {
   const starts = [0];
   for (let i = text.indexOf("\n"); i >= 0; i = text.indexOf("\n", i + 1)) starts.push(i + 1);

@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { loadScript } from "../packages/scripts.js";
 import { entryUrl } from "../platform/dist.js";
+import { logSource } from "./file-log.js";
 import { COMMONJS_KEY } from "./module-info.js";
 import { isEntry, isUserFile } from "./resolve.js";
 
@@ -54,6 +55,7 @@ export function installRequire(): void {
     return requirer().resolveRequire(specifier, parent.filename, askNode);
   };
   prototype.load = function (path) {
+    if (isUsers(path)) logSource(path);
     const namespace = isUsers(path) && !path.endsWith(".json") ? requirer().requireCompiled(path) : undefined;
     if (!namespace) {
       const run = (): void => loadInNode.call(this, path);

@@ -30,6 +30,19 @@ export function carriedCode(url: string): string | undefined {
   return start < 0 ? undefined : Buffer.from(url.slice(start + CARRIES.length), "base64url").toString();
 }
 
+const COPY = /\?rdd-copy=\d+$/;
+let copies = 0;
+
+/** A URL that loads one of our entry points anew, with all of ours that it imports. */
+export const ownCopyOf = (url: string): string => `${url}?rdd-copy=${++copies}`;
+
+/** The URL of what such a copy imports, if that is ours too. */
+export function withinCopy(specifier: string, parentUrl = ""): string | undefined {
+  const mark = parentUrl.startsWith(DIST_URL) ? COPY.exec(parentUrl)?.[0] : undefined;
+  const isOurs = specifier.startsWith("./") || specifier.startsWith(DIST_URL);
+  return mark && isOurs ? new URL(specifier, parentUrl).href + mark : undefined;
+}
+
 /** The names that an import takes from a module whose exports Node may not see. */
 export interface Wanted {
   /** Each name, with the place to blame if it is missing. One without a place may be missing. */

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Site } from "../messages/errors.js";
+import { logSource } from "./file-log.js";
 import { decodeSource, SAVE_AS_UTF8 } from "./source-text.js";
 
 /** Errors cross from the hooks' thread as plain data, so the place travels as properties. */
@@ -14,6 +15,7 @@ export function siteAt(file: string, text: string, offset: number): Site {
 }
 
 export function readSource(file: string): string {
+  logSource(file);
   const { text, badLine } = decodeSource(readFileSync(file), /(^\s*\*|(^|\s)\/[/*]).*/s);
   if (badLine) throw syntaxError(`This line is not valid UTF-8: ${SAVE_AS_UTF8}`, { file, line: badLine, column: 1 });
   return text;

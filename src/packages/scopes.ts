@@ -1,7 +1,7 @@
 // JavaScript has no way to see a closure's variables, but the inspector has, and needs no port for this thread's own.
 
 import type { Session } from "node:inspector";
-import { openInspector } from "../platform/open-inspector.js";
+import { openInspector } from "../platform/inspector.js";
 
 const HATCH = "rddjs.inspected";
 const objectGroup = HATCH;

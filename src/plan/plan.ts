@@ -189,6 +189,8 @@ export interface StagePlan {
   readonly explains: boolean;
   /** Whether tasks keep their gauge at what they are doing. */
   readonly profiles: boolean;
+  /** Whether a debugger may be watching. */
+  readonly debugs: boolean;
   readonly cwd: string;
   readonly argv: string[];
   /** Set if tasks run in other processes. */

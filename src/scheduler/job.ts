@@ -12,6 +12,7 @@ import type { Label, Sink, StagePlan } from "../plan/plan.js";
 import type { Settings } from "../settings/settings.js";
 import { decodeRecords } from "../values/encoding/decode.js";
 import type { AddedFiles } from "./added-files.js";
+import { fitsInDriver, isDebugging } from "./debugging.js";
 import { describeTask, StageCatalogue } from "./describe.js";
 import type { FailureInfo, RunEvent, StageInfo } from "./events.js";
 import { taskError } from "./failures.js";
@@ -210,6 +211,7 @@ export class Job {
   #request({ info, label, sink, node, writes }: Stage, tasks: PlannedTask[]): StageRequest {
     const { backend, settings, shipment, properties, files } = this.#context;
     const added = files.forStage(backend.isRemote);
+    const debugs = isDebugging(settings, backend.isRemote);
     const firstTaskId = nextTaskId;
     nextTaskId += node.layout.count;
     const plan: StagePlan = {
@@ -222,7 +224,8 @@ export class Job {
       sink,
       bundles: shipment.bundles.map(({ id }) => id),
       broadcasts: [...shipment.broadcasts.keys()],
-      settings,
+      settings: debugs ? { ...settings, "rdd.optimize": "false" } : settings,
+      debugs,
       explains: launch.explains,
       profiles: launch.profiles,
       cwd: process.cwd(),
@@ -235,6 +238,7 @@ export class Job {
       plan: { id: uniqueId(), bytes: serialize(plan) },
       blobs: [...shipment.bundles, ...shipment.broadcasts.values(), ...(added?.blobs ?? [])],
       writes,
+      isForDriver: debugs && fitsInDriver(shipment),
       tasks: tasks.map(({ plan: taskPlan, reads, caches, hosts }) => ({
         partition: taskPlan.partition,
         plan: taskPlan,

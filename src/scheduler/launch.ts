@@ -15,6 +15,8 @@ export const launch = {
   profiles: false,
   /** Set once the command is ending the run. Actions then neither start nor settle, so a job cannot catch its way on. */
   isEnding: false,
+  /** Under `--watch`: the output folders that earlier runs wrote, which this one may replace. */
+  ownOutputs: new Set<string>(),
   listeners: new Set<RunListener>(),
   /** The contexts that have not stopped. */
   engines: new Set<{

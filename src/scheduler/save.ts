@@ -6,11 +6,13 @@ import { checkOptionNames } from "../io/listing/plan-input.js";
 import { outputRules, type SaveOptions } from "../io/saving/output-settings.js";
 import type { Node, Planner } from "../lineage/node.js";
 import { spooledNode } from "../lineage/primitives.js";
+import { logFile } from "../loader/file-log.js";
 import { JobError } from "../messages/errors.js";
 import { outputName } from "../plan/output-names.js";
 import { type Label, partName, type Sink } from "../plan/plan.js";
 import type { SavedFolders } from "../task/steps/save-folders.js";
 import type { JobSpec } from "./job.js";
+import { launch } from "./launch.js";
 
 /** What a save asks of its action. */
 interface Saver extends Planner {
@@ -47,7 +49,9 @@ export async function save(
   const fs = await fileSystemOf(path, { ...io, settings });
   warnOfTilde(path, fs, io);
   warnOfDash(path, io);
-  const output = await fs.beginOutput(fs.qualify(path), overwrite);
+  const target = fs.qualify(path);
+  // Once only, so that a job which saves there twice fails in every run.
+  const output = await fs.beginOutput(target, launch.ownOutputs.delete(target) || overwrite);
   const survey = writer.survey?.isNeeded(options) ? writer.survey : undefined;
   // Between the two passes the records wait on disk, so that callbacks run once and both passes see the same.
   const source = survey && !node.storage ? spooledNode(node, label) : node;
@@ -69,6 +73,7 @@ export async function save(
     else
       parts = folders.reviewFolders(writer, partitionBy, results.flat() as SavedFolders[], parts, warningAt(io, label));
     await output.commit(parts, isMarked);
+    logFile({ kind: "output", path: target });
   } catch (error) {
     await output.abort();
     throw error;

@@ -18,6 +18,8 @@ export class Shipment {
   readonly accumulators = new Map<number, (copy: unknown) => void>();
   /** The environment's variables that its code names. */
   readonly variables = new Set<string>();
+  /** Whether its tasks change a package or the global object of their thread. */
+  setsUpThread = false;
   readonly #modules = new Set<string>();
   readonly #overtaken: Step[] = [];
   readonly roots = new Map<number, Root>();
@@ -41,7 +43,8 @@ export class Shipment {
     this.#admit(setup);
   }
 
-  #admit({ envoys, modules, overtaken, variables, warnings }: Packed): void {
+  #admit({ envoys, modules, overtaken, variables, warnings, setsUpThread }: Packed): void {
+    this.setsUpThread ||= setsUpThread;
     for (const module of modules) this.#modules.add(module);
     for (const maker of overtaken) this.#overtaken.push(maker);
     for (const variable of variables) this.variables.add(variable);

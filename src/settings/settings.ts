@@ -66,6 +66,7 @@ const DEFINITIONS = {
   "rdd.memory": size(() => Math.floor(machineMemory() * 0.35), SMALLEST_MEMORY, "512m or 2g, and at least 1m"),
   "rdd.overwrite": flag(false),
   "rdd.output.sync": flag(true),
+  "rdd.debug": flag(true),
   "rdd.optimize": choice("true", "false", "always"),
   "rdd.optimize.print": flag(false),
   "rdd.spill.records": count(Infinity),

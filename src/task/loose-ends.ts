@@ -14,6 +14,9 @@ const LONGEST_PAUSE_MS = 20;
 /** With no timer, socket or request, plain Node would exit. It does not list hashing and compression, so they get this long. */
 const IDLE_MS = 1000;
 
+/** Under a debugger the thread is the driver's, whose handlers know nothing of tasks. */
+const DRIVERS_HANDLERS = process.listenerCount("unhandledRejection");
+
 /** The stage for whose work this thread has waited in vain, and waits no more. */
 let abandonedStage: number | undefined;
 /** The stage whose callbacks leave promises that nothing will settle. */
@@ -78,7 +81,7 @@ export class LooseEnds {
 
   readonly #reject = (reason: unknown): void => {
     // The job may have a handler of its own.
-    if (process.listenerCount("unhandledRejection") === 1) this.#rejection ??= [reason];
+    if (process.listenerCount("unhandledRejection") === 1 + DRIVERS_HANDLERS) this.#rejection ??= [reason];
   };
 }
 

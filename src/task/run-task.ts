@@ -1,5 +1,6 @@
 import { deserialize } from "node:v8";
 import type { Bundle } from "../closures/bundle.js";
+import { showToDebugger } from "../closures/instantiate.js";
 import { openBundle } from "../closures/unpack.js";
 import { formatSite } from "../messages/errors.js";
 import { outlets } from "../messages/warnings.js";
@@ -69,6 +70,7 @@ async function prepare(order: TaskOrder, host: TaskHost): Promise<Task> {
   for (const id of stage.bundles) bundles.push(await openBlob(host.blob(id), openBundle));
   const broadcasts = new Map<number, Bundle>();
   for (const id of stage.broadcasts) broadcasts.set(id, await openBlob(host.blob(id), openBundle));
+  if (stage.debugs) await showToDebugger([...bundles, ...broadcasts.values()].flatMap(({ code }) => code));
   return new Task(stage, deserialize(order.plan), order.attempt, host, bundles, broadcasts);
 }
 

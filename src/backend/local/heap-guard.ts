@@ -2,7 +2,7 @@
 // and the real one is kept from here. The inspector reaches a thread even while it is busy.
 
 import type { Session } from "node:inspector";
-import { openInspector } from "../../platform/open-inspector.js";
+import { openInspector } from "../../platform/inspector.js";
 import { HEAP_PROBE } from "./protocol.js";
 
 const INTERVAL_MS = 20;

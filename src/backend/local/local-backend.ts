@@ -34,6 +34,8 @@ export class LocalBackend implements Backend {
   readonly parallelism: number;
   readonly #attempts: number;
   readonly #slots: Slot[];
+  /** It joins the others once a stage asks for it. */
+  readonly #driverSlot: Slot;
   readonly #scratch: Scratch;
   readonly #cache: BlockCache;
   readonly #shuffles = new Map<number, ShuffleFiles>();
@@ -48,10 +50,11 @@ export class LocalBackend implements Backend {
     onStorage: (change: StorageChange) => void,
   ) {
     const memory = planMemory(settings, threads);
-    const cacheUse = new Float64Array(new SharedArrayBuffer(8 * (threads + 1)));
+    const cacheUse = new Float64Array(new SharedArrayBuffer(8 * (threads + 2)));
     this.parallelism = threads;
     this.#attempts = attempts;
     this.#slots = Array.from({ length: slots }, (_, index) => new Slot(index, memory, cacheUse));
+    this.#driverSlot = new Slot(slots, memory, cacheUse, true);
     this.#scratch = new Scratch(setting(settings, "spark.local.dir"));
     this.#cache = new BlockCache(memory.cache, cacheUse, this.#scratch, onStorage);
     // They load while the driver builds its first job.
@@ -60,7 +63,8 @@ export class LocalBackend implements Backend {
 
   async runStage(request: StageRequest, listener: StageListener, signal: AbortSignal): Promise<void> {
     signal.throwIfAborted();
-    const { writes } = request;
+    const { writes, isForDriver } = request;
+    if (isForDriver && !this.#slots.includes(this.#driverSlot)) this.#slots.push(this.#driverSlot);
     if (writes && !this.#shuffles.has(writes.shuffleId))
       this.#shuffles.set(writes.shuffleId, new ShuffleFiles(writes.maps, writes.partitions));
     const stage = new StageRun(request, listener);
@@ -104,7 +108,8 @@ export class LocalBackend implements Backend {
   #dispatch(): void {
     for (const slot of this.#slots) {
       for (const stage of this.#stages) {
-        const task = slot.isBusy ? undefined : this.#takeTask(stage, slot);
+        const task =
+          slot.isBusy || slot.isDriver !== stage.request.isForDriver ? undefined : this.#takeTask(stage, slot);
         if (task) void this.#run(stage, task, slot);
       }
     }
@@ -139,7 +144,11 @@ export class LocalBackend implements Backend {
 
   async #run(stage: StageRun, task: QueuedTask, slot: Slot): Promise<void> {
     const { request } = task;
-    const attempt = { partition: request.partition, attempt: task.attempt++, worker: String(slot.index + 1) };
+    const attempt = {
+      partition: request.partition,
+      attempt: task.attempt++,
+      worker: slot.isDriver ? "driver" : String(slot.index + 1),
+    };
     const computing = this.#uncached(request);
     for (const key of computing) this.#computing.add(key);
     slot.isBusy = true;

@@ -1,14 +1,19 @@
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { type ResourceLimits, SHARE_ENV } from "node:worker_threads";
-import type { Piscina } from "piscina";
 import { entryUrl } from "../../platform/dist.js";
 import { parseMaster } from "../../settings/master.js";
 import { HEAP_TO_SPARE, type MemoryPlan, planMemory } from "../../settings/memory.js";
 import { type Settings, setting } from "../../settings/settings.js";
+import type { WorkerReply, WorkerRequest } from "./protocol.js";
 
 /** A pool of one thread. */
-export type Pool = Piscina;
+export interface Pool {
+  readonly threads: readonly { readonly threadId: number }[];
+  run(request: WorkerRequest, options: { transferList: never }): Promise<WorkerReply>;
+  on(event: "error", listener: (error: unknown) => void): void;
+  destroy(): Promise<void>;
+}
 
 const MIB = 1 << 20;
 const MOST_STARTED_EARLY = 4;

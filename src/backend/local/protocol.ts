@@ -22,6 +22,8 @@ export enum Flag {
 /** Sent with a thread's first task. */
 export interface Greeting {
   readonly slot: number;
+  /** The thread is the driver's own. */
+  readonly isDriver: boolean;
   readonly memory: MemoryPlan;
   readonly flags: Int32Array;
   readonly gauge: Float64Array;

@@ -6,6 +6,7 @@ import { Chore, Dial } from "../../plan/gauge.js";
 import { describeThrown } from "../../plan/thrown.js";
 import type { MemoryPlan } from "../../settings/memory.js";
 import type { Blob } from "../backend.js";
+import { driverPool } from "./driver-pool.js";
 import { guardHeap } from "./heap-guard.js";
 import { type Pool, takePool } from "./pools.js";
 import { type Assignment, Flag, type Notice, type WorkerReply, type WorkerRequest } from "./protocol.js";
@@ -40,12 +41,13 @@ export class Slot {
     readonly index: number,
     readonly memory: MemoryPlan,
     readonly cacheUse: Float64Array,
+    readonly isDriver = false,
   ) {}
 
   /** Starts the thread, if it is not running. An idle one does not keep the process alive. */
   start(): Thread {
     if (this.#thread) return this.#thread;
-    const pool = takePool(this.memory);
+    const pool = this.isDriver ? driverPool() : takePool(this.memory);
     const { port1: port, port2: farPort } = new MessageChannel();
     const thread: Thread = {
       pool,
@@ -77,6 +79,7 @@ export class Slot {
         ...assignment,
         greeting: farPort && {
           slot: this.index,
+          isDriver: this.isDriver,
           memory: this.memory,
           flags,
           gauge: this.gauge,
@@ -92,10 +95,11 @@ export class Slot {
       this.shouldCollect = false;
       Atomics.store(flags, Flag.Cancelled, 0);
       this.gauge.fill(0)[Dial.Activity] = Chore.Other;
-      stopGuarding = guardHeap(pool.threads[0]?.threadId, this.memory.heap, (stack) => {
-        stackWhenFull = stack;
-        void this.stop();
-      });
+      if (!this.isDriver)
+        stopGuarding = guardHeap(pool.threads[0]?.threadId, this.memory.heap, (stack) => {
+          stackWhenFull = stack;
+          void this.stop();
+        });
       const reply: WorkerReply = await pool.run(request, { transferList: (farPort ? [farPort] : []) as never });
       this.#hearAll(thread);
       const { outcome } = reply;
@@ -121,7 +125,7 @@ export class Slot {
   /** Asks the running task to stop, and ends the thread if it does not. */
   cancel(): void {
     if (this.#thread) Atomics.store(this.#thread.flags, Flag.Cancelled, 1);
-    this.#killer ??= setTimeout(() => void this.stop(), GRACE_MS);
+    if (!this.isDriver) this.#killer ??= setTimeout(() => void this.stop(), GRACE_MS);
   }
 
   dropBlob(id: number): void {

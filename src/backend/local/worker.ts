@@ -29,7 +29,7 @@ const blobs = new Map<number, Uint8Array>();
 /** A thread appends all of its output for one shuffle to one file, so a reader has few files to open. */
 const shuffleFiles = new Map<number, { path: string; size: number }>();
 let greeting: Greeting;
-let flushOutput: () => void;
+let flushOutput = (): void => {};
 
 const shippedFiles = getEnvironmentData(SHIPPED_FILES);
 if (shippedFiles) moduleLocator.locate = (url) => url.replace(/^file:\/\//, () => String(shippedFiles));
@@ -119,8 +119,8 @@ class LocalHost implements TaskHost {
 }
 
 export default async function handle(request: WorkerRequest): Promise<WorkerReply> {
-  if (request.greeting) {
-    greeting = request.greeting;
+  greeting = request.greeting ?? greeting;
+  if (request.greeting && !greeting.isDriver) {
     flushOutput = forwardOutput(greeting);
     process.on("exit", flushOutput);
     installHeapProbe();

@@ -3,12 +3,11 @@
 import type { AnyNode, Identifier } from "acorn";
 import { compileModule, shiftMappings } from "../../loader/compile/compile.js";
 import { Tree } from "../../loader/compile/tree.js";
-import { applyEdits, sortEdits } from "../../loader/edits.js";
+import { applyEdits, SOURCE_MAP, sortEdits, sourceMapComment } from "../../loader/edits.js";
 import type { Outline } from "./syntax.js";
 
 /** The global that holds, for each entry, an object with the earlier names that it uses. */
 export const OUTER_KEY = "rddjs.shell";
-const SOURCE_MAP = "\n//# sourceMappingURL=data:application/json;base64,";
 
 export interface Binding {
   get(): unknown;
@@ -82,6 +81,5 @@ export function compileEntry(entry: Entry): string {
   ]);
   const edits = sortEdits(tree.edits);
   const mappings = shiftMappings({ code, mappings: map.mappings }, edits);
-  const shifted = Buffer.from(JSON.stringify({ ...map, mappings })).toString("base64");
-  return applyEdits(code, 0, code.length, edits) + SOURCE_MAP + shifted;
+  return applyEdits(code, 0, code.length, edits) + sourceMapComment({ ...map, mappings });
 }

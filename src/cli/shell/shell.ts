@@ -9,7 +9,7 @@ import { launch } from "../../scheduler/launch.js";
 import { ExitStatus, exit, printError } from "../exit.js";
 import { onCtrlC } from "../interrupt/listen.js";
 import { loadSettings, type SettingOptions } from "../settings.js";
-import { endWatchers, startWatchers, type WatchOptions } from "../watchers.js";
+import { endWatchers, startWatchers, type WatcherOptions } from "../watchers.js";
 import { complete } from "./complete.js";
 import { COMMAND, EntryReader } from "./reader.js";
 import { Session } from "./session.js";
@@ -86,7 +86,7 @@ class Shell {
   }
 }
 
-export async function shell(options: SettingOptions & WatchOptions): Promise<void> {
+export async function shell(options: SettingOptions & WatcherOptions): Promise<void> {
   const { overrides, defaults } = await loadSettings(options);
   Object.assign(launch, { overrides, defaults: { "spark.app.name": "rdd shell", ...defaults } });
   const watchers = await startWatchers(options, { isShell: true });

@@ -3,6 +3,7 @@ import { extname } from "node:path";
 import { parse } from "acorn";
 import type { TransformFailure, TsconfigRaw } from "esbuild";
 import { type TransformOptions, transformSync } from "oxc-transform";
+import { sourceMapComment } from "../edits.js";
 import type { CompilerOptions } from "../project/read-tsconfig.js";
 import { siteAt, syntaxError } from "../source.js";
 import { inlineHelpers } from "./decorators.js";
@@ -113,6 +114,7 @@ export function lowerSyntax(source: string, path: string, dialect: Dialect = {})
 }
 
 function withInlineMap({ code, mappings }: PlainCode, path: string, source: string): string {
-  const map = JSON.stringify({ version: 3, sources: [encodeURI(path)], sourcesContent: [source], names: [], mappings });
-  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
+  return (
+    code + sourceMapComment({ version: 3, sources: [encodeURI(path)], sourcesContent: [source], names: [], mappings })
+  );
 }

@@ -10,3 +10,8 @@ export function openInspector(): Session | null {
     return null;
   }
 }
+
+/** Whether a debugger can attach, as under `node --inspect` or in VS Code's debug terminal. */
+export function isInspected(): boolean {
+  return process.features.inspector && process.getBuiltinModule("node:inspector").url() !== undefined;
+}
