@@ -21,7 +21,7 @@ function isFresh() {
   if (!existsSync(stamp)) return false;
   const sources = readdirSync(join(root, "src"), { recursive: true }).map((name) => join("src", name));
   const built = statSync(stamp).mtimeMs;
-  return ["package.json", "bin/build.js", "bin/bundle.js", ...sources].every(
+  return ["package.json", "bin/build.js", "bin/bundle.js", "bin/notices.js", ...sources].every(
     (path) => statSync(join(root, path)).mtimeMs <= built,
   );
 }

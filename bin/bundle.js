@@ -2,11 +2,13 @@
 import { join } from "node:path";
 import * as esbuild from "esbuild";
 import * as rolldown from "rolldown";
+import { writeNotices } from "./notices.js";
 
 const ENTRIES = {
   index: "src/index.ts",
   cli: "src/cli/main.ts",
   register: "src/loader/register.ts",
+  vitest: "src/vitest/plugin.ts",
   hooks: "src/loader/hooks.ts",
   compile: "src/loader/compile/compile.ts",
   require: "src/loader/project/resolve-require.ts",
@@ -73,8 +75,9 @@ export async function bundle(root) {
     outfile: "dist/sentinel.cjs",
     format: "cjs",
   });
-  await esbuild.build({
+  const page = await esbuild.build({
     absWorkingDir: root,
+    metafile: true,
     entryPoints: { page: "src/page/main.tsx" },
     outdir: "dist",
     bundle: true,
@@ -82,4 +85,6 @@ export async function bundle(root) {
     target: "es2022",
     logLevel: "warning",
   });
+  // Only the page takes packages in. The rest imports them.
+  writeNotices(root, Object.keys(page.metafile.inputs));
 }

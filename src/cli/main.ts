@@ -101,7 +101,7 @@ withWatchers(withSettings(program.command("shell").summary("open a TypeScript pr
 program
   .command("init")
   .summary("write a starter project")
-  .description("Writes a job, its data, settings, a smoke manifest and editor types. It overwrites nothing.")
+  .description("Writes a job, its data, a test, a smoke manifest and a CI workflow. It replaces no file.")
   .argument("[folder]", "where to write it", ".")
   .showHelpAfterError("  fix: see rdd init --help")
   .action(async (folder) => (await import("./init/init.js")).init(folder));

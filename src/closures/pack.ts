@@ -5,7 +5,7 @@ import { type Origin, Stamp } from "../loader/origin.js";
 import { RddError } from "../messages/errors.js";
 import { hidesState, whyNotCopyable, withArticle } from "../packages/classes.js";
 import { variablesNamedIn } from "../packages/environment.js";
-import { externalNameOf, isPackage, packageModules, requiredNameOf } from "../packages/externals.js";
+import { externalNameOf, isPackage, packageModules, requiredNameOf, wrappedModules } from "../packages/externals.js";
 import { warningsOfScripts } from "../packages/history.js";
 import { makerOf, type Step } from "../packages/journal.js";
 import { anatomyOf, classKinds } from "../values/anatomy.js";
@@ -142,7 +142,8 @@ class Packer implements Graph {
     return [this.#entries.push(entry) - 1];
   }
 
-  slotOf(value: unknown, trail: Trail, readDepth = 0): Slot {
+  slotOf(given: unknown, trail: Trail, readDepth = 0): Slot {
+    const value = wrappedModules.get(given as object)?.() ?? given;
     if (!needsEntry(value)) return value as Slot;
     let slot = this.#slots.get(value);
     if (!slot) {

@@ -8,7 +8,9 @@ import { scopesOf } from "../packages/scopes.js";
 import type { AnyFunction } from "../values/encoding/format.js";
 
 export const NEEDS_LOADER =
-  "start the program with `rdd run`, or with `node --import rddjs/register`, so that callbacks can capture variables";
+  process.env.VITEST === undefined
+    ? "start the program with `rdd run`, or with `node --import rddjs/register`, so that callbacks can capture variables"
+    : "add the plugin of rddjs/vitest to the vitest config, so that callbacks can capture variables";
 
 /** Its text is enough if it names nothing but globals. Otherwise this gives the names that it lacks. */
 export function originFromText(target: AnyFunction): Origin | string[] {

@@ -92,5 +92,5 @@ export const IMPORTS_KEY = "rddjs.imports";
 /** The global through which a compiled file gets its `module` and its `require`. */
 export const COMMONJS_KEY = "rddjs.commonjs";
 
-/** Marks an object method's text, since a computed key cannot say which method it is. */
-export const methodMarker = (unit: number): string => `/*rdd:${unit}*/`;
+/** Marks an object method's body, since a computed key cannot say which method it is. Vite would drop a comment. */
+export const methodMarker = (unit: number): string => `rdd-method:${unit}:`;

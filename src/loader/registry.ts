@@ -1,11 +1,12 @@
 import { createRequire, isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
-import { addGlobals, addModule, LIBRARY, packageModules, threadsOwn } from "../packages/externals.js";
+import { addGlobals, addModule, LIBRARY, packageModules, threadsOwn, wrappedModules } from "../packages/externals.js";
 import { asWord } from "../packages/globals.js";
 import { noteBound } from "../packages/journal.js";
 import { Notes } from "../packages/notes.js";
 import { attributeGlobals } from "../packages/polyfills.js";
+import { entryUrl } from "../platform/dist.js";
 import { revival } from "../values/anatomy.js";
 import type { AnyFunction } from "../values/encoding/format.js";
 import { type ModuleInfo, methodMarker } from "./module-info.js";
@@ -107,6 +108,26 @@ class LoadedFile implements SourceFile {
     noteImports(imports, this.info.effectImports, (specifier) => this.#meta.resolve(specifier));
   }
 
+  /** Vite wraps a module in an object of its own. A worker will have the real one, so that is what gets the names. */
+  async noteViteImports(imports: Imports): Promise<void> {
+    const real: [string, object][] = [];
+    for (const [specifier, wrapper] of imports) {
+      const url = this.#meta.resolve(specifier);
+      const isPackage = !isProvided(specifier) && !isOwnFile(url) && /\.[cm]?js$/.test(url);
+      // It may be mocked for the very reason that it cannot be loaded.
+      const namespace = isPackage ? await import(url).catch(() => undefined) : wrapper;
+      if (!namespace || !(isPackage || isProvided(specifier) || isUserFile(url))) continue;
+      const own = isProvided(specifier)
+        ? await import(specifier === LIBRARY ? entryUrl("index") : specifier)
+        : namespace;
+      real.push([specifier, own]);
+      const isInterop = own !== wrapper && Object.keys(own.default ?? {}).some((key) => !(key in own));
+      if (!types.isModuleNamespaceObject(wrapper))
+        wrappedModules.set(wrapper, () => (own === wrapper ? { ...wrapper } : isInterop ? own.default : own));
+    }
+    this.noteImports(real);
+  }
+
   loaded(specifier: string): { url: string; ownNamespace?: object } | undefined {
     const resolvers = [
       () => this.#meta.resolve(specifier),
@@ -128,6 +149,8 @@ function noteImports(imports: Imports, effectImports: readonly string[], resolve
   const packages: string[] = [];
   for (const [specifier, namespace] of imports) {
     const module = isProvided(specifier) ? specifier : resolve(specifier);
+    // Under Vite, only a specifier that is written out is known.
+    if (module === undefined) continue;
     if (isOwnFile(module)) ownNamespaces.set(module, namespace);
     else if (notePackage(module, namespace, effectImports.includes(specifier))) packages.push(module);
   }

@@ -33,6 +33,8 @@ const lazyGlobals = new Set("process Buffer performance atob btoa structuredClon
 
 /** By URL, in the order of their imports. */
 export const packageModules = new Map<string, PackageModule>();
+/** For an object that Vite gives in the place of a module's namespace: what stands for it in a task. */
+export const wrappedModules = new WeakMap<object, () => object>();
 const names = new WeakMap<object, ExternalName>();
 const symbolNames = new Map<symbol, ExternalName>();
 const originalSlots = new WeakMap<object, Map<string, unknown>>();

@@ -2,7 +2,7 @@
 import { types } from "node:util";
 import type { Site } from "../messages/errors.js";
 import { isObject, ownValue } from "../values/properties.js";
-import { GLOBAL, isPackage } from "./externals.js";
+import { GLOBAL, isPackage, wrappedModules } from "./externals.js";
 import { type Action, finishStep, isFull, isSpent, makerOf, moduleOf, StepSource, startStep } from "./journal.js";
 
 /** A place in a file at which a package may be called or changed. */
@@ -30,7 +30,7 @@ export function isRequire(value: unknown): value is NodeJS.Require {
 
 /** The namespace of a module that hands on a package's exports: one of the job's, or one that the loader made. */
 function isGoBetween(value: unknown): value is object {
-  return types.isModuleNamespaceObject(value) && moduleOf(value) === undefined;
+  return (types.isModuleNamespaceObject(value) || wrappedModules.has(value as object)) && moduleOf(value) === undefined;
 }
 
 /** Going through a list that a package gave is the user's own doing. */

@@ -5,9 +5,12 @@ import { fileURLToPath } from "node:url";
 import { onDisk } from "../../io/file-systems/local.js";
 import { print } from "../../messages/printing.js";
 import { DIST_URL } from "../../platform/dist.js";
+import { completePackageFile } from "./package-file.js";
 import { nextSteps, type Surroundings, starterFiles } from "./starter.js";
 
 const PACKAGE = fileURLToPath(new URL("..", DIST_URL));
+
+const VENDORED = "vendor/rddjs.tgz";
 
 const quoted = (path: string): string => (/^[\w./:@-]+$/.test(path) ? path : `"${path}"`);
 
@@ -19,24 +22,31 @@ function pathFrom(folder: string, target: string): string {
 }
 
 /** The project leans on the copy of rddjs that wrote it. */
-function surroundingsOf(folder: string): Surroundings {
+function surroundingsOf(folder: string, source: string | undefined): Surroundings {
   const [, program = ""] = process.argv;
   const isOnPath = basename(program) === "rdd" && basename(dirname(program)) !== ".bin";
   const isInstalled = existsSync(join(folder, "node_modules", "rddjs"));
-  const home = isInstalled ? join(folder, "node_modules", "rddjs") : PACKAGE;
+  const types = ["./node_modules/rddjs", pathFrom(folder, PACKAGE)].map(
+    (home) => `${home.replace(/\/$/, "")}/dist/types/index.d.ts`,
+  );
   const nodeTypes = dirname(createRequire(DIST_URL).resolve("@types/node/package.json"));
   const isHoisted = existsSync(join(folder, "node_modules", "@types", "node"));
   return {
-    command: isOnPath ? "rdd" : `node ${quoted(pathFrom(folder, join(home, "bin", "rdd.js")))}`,
+    command: isOnPath
+      ? "rdd"
+      : isInstalled
+        ? "npx rdd"
+        : `node ${quoted(pathFrom(folder, join(PACKAGE, "bin", "rdd.js")))}`,
+    source,
     typeOptions: {
-      paths: isInstalled ? undefined : { rddjs: [pathFrom(folder, join(home, "dist", "types", "index.d.ts"))] },
+      paths: isInstalled ? undefined : { rddjs: types },
       typeRoots: isHoisted ? undefined : ["./node_modules/@types", pathFrom(folder, dirname(nodeTypes))],
     },
   };
 }
 
 /** Gives whether it wrote the file. */
-function writeIfNew(path: string, text: string): boolean {
+function writeIfNew(path: string, text: string | Buffer): boolean {
   return onDisk("write", path, () => {
     mkdirSync(dirname(path), { recursive: true });
     if (lstatSync(path, { throwIfNoEntry: false })) return false;
@@ -45,15 +55,31 @@ function writeIfNew(path: string, text: string): boolean {
   });
 }
 
-export function init(folder: string): void {
+/** This copy of rddjs as npm would pack it. It is not on npm, and the project's CI must get it from somewhere. */
+async function packedCopy(): Promise<Buffer> {
+  const { create } = await import("tar");
+  const files = ["package.json", "bin/rdd.js", "dist", "LICENSE", "NOTICE"];
+  return create({ cwd: PACKAGE, prefix: "package", gzip: true, portable: true }, files).concat();
+}
+
+export async function init(folder: string): Promise<void> {
   // A reader that leaves early must not stop the files from being written.
   process.stdout.on("error", () => {});
   onDisk("create", folder, () => mkdirSync(folder, { recursive: true }));
-  const surroundings = surroundingsOf(realpathSync(folder));
-  for (const [name, text] of Object.entries(starterFiles(surroundings))) {
+  const isNew = !existsSync(join(folder, "package.json"));
+  const surroundings = surroundingsOf(realpathSync(folder), isNew ? `file:${VENDORED}` : undefined);
+  const files = { ...starterFiles(surroundings), ...(isNew && { [VENDORED]: await packedCopy() }) };
+  const added = isNew ? [] : completePackageFile(join(folder, "package.json"));
+  for (const [name, text] of Object.entries(files)) {
     const path = join(folder, name);
-    print(process.stdout, writeIfNew(path, text) ? `wrote ${path}\n` : `kept  ${path}, which was already there\n`);
+    if (name === "package.json" && added?.length) print(process.stdout, `added to ${path}: ${added.join(", ")}\n`);
+    else print(process.stdout, writeIfNew(path, text) ? `wrote ${path}\n` : `kept  ${path}, which was already there\n`);
   }
+  if (!added)
+    print(
+      process.stdout,
+      "\npackage.json does not have rddjs. For npm test, install it from its git URL or its\npacked file, and run rdd init again.\n",
+    );
   const steps = [
     ...(resolve(folder) === process.cwd() ? [] : [`cd ${quoted(folder)}`]),
     ...nextSteps(surroundings.command),

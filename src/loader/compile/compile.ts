@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { decode, encode } from "@jridgewell/sourcemap-codec";
-import { applyEdits, lineStarts, sortEdits } from "../edits.js";
+import { applyEdits, lineStarts, sortEdits, sourceMapComment } from "../edits.js";
 import { type Edit, type ModuleInfo, REGISTRY_KEY } from "../module-info.js";
 import { type Analysis, analyse } from "./analyse.js";
 import { withCommonJs } from "./commonjs.js";
@@ -8,7 +8,7 @@ import { editImports } from "./imports.js";
 import { announceImportsAbove } from "./imports-above.js";
 import { type Dialect, isBeyondOxc, lowerSyntax, type PlainCode, stripTypes } from "./strip-types.js";
 
-function analyseFile(source: string, path: string, dialect: Dialect): Analysis {
+export function analyseFile(source: string, path: string, dialect: Dialect): Analysis {
   const plain = stripTypes(source, path, dialect);
   if (!/\busing [\w$]+ =/.test(plain.code) && !isBeyondOxc(source, path, dialect)) {
     try {
@@ -27,21 +27,36 @@ export function compileModule(source: string, url: string, dialect: Dialect = {}
   const needed = editImports(tree, info, path, dialect);
   announceImportsAbove(tree, url, needed, info.effectImports);
   const imports = needed.map(({ specifier }) => JSON.stringify(specifier));
+  const { code, map } = driversCopy({ tree, info }, url, "import.meta", imports);
+  return `${code}\n${importsOf(imports)}${sourceMapComment(map)}`;
+}
+
+/** Statements that import these quoted specifiers whole, and the list of them that the registry takes. */
+export const importsOf = (imports: readonly string[]): string =>
+  imports.map((specifier, i) => `import * as $rddImport${i} from ${specifier};`).join("");
+export const listOf = (imports: readonly string[]): string =>
+  `[${imports.map((specifier, i) => `[${specifier}, $rddImport${i}]`)}]`;
+
+/** The file with the driver's edits, and the function through which those reach the registry. */
+export function driversCopy(
+  { tree, info }: Analysis,
+  url: string,
+  meta: string,
+  imports: readonly string[],
+): { code: string; map: { version: number; sources: string[]; names: string[]; mappings: string } } {
   const edits = sortEdits(tree.edits.filter(({ when }) => when === "driver"));
-  const map = { version: 3, sources: [url], names: [], mappings: shiftMappings(info, edits) };
   // A function declaration and a `var`, so that they work even when an import cycle calls into this file early.
-  return `${applyEdits(info.code, 0, info.code.length, edits)}
-${imports.map((specifier, i) => `import * as $rddImport${i} from ${specifier};`).join("")}
+  const code = `${applyEdits(info.code, 0, info.code.length, edits)}
 var $rddModule;
 function $rdd() {
   return ($rddModule ??= globalThis[${JSON.stringify(REGISTRY_KEY)}](
-    import.meta,
-    (specifier, options) => import(specifier, options),
-    [${imports.map((specifier, i) => `[${specifier}, $rddImport${i}]`)}],
+    ${meta},
+    (specifier, options) => import(/* @vite-ignore */ specifier, options),
+    ${listOf(imports)},
     ${JSON.stringify(JSON.stringify(info))},
   ));
-}
-//# sourceMappingURL=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString("base64")}`;
+}`;
+  return { code, map: { version: 3, sources: [url], names: [], mappings: shiftMappings(info, edits) } };
 }
 
 /** Moves each mapping right by what the edits put before it on its line. */

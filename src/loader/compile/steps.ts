@@ -10,6 +10,7 @@ import type {
 import type { Action } from "../../packages/journal.js";
 import type { StepPlace } from "../../packages/notes.js";
 import { isDataGlobal, mayBeForeign } from "./foreign.js";
+import { isMocking } from "./traits.js";
 import type { Tree } from "./tree.js";
 
 const NOTES = "$rdd().notes";
@@ -97,6 +98,7 @@ export class StepFinder {
   #call(node: CallExpression | NewExpression, path: readonly AnyNode[]): void {
     const tree = this.#tree;
     const { callee } = node;
+    if (isMocking(node)) return;
     const member = callee.type === "MemberExpression" ? callee : undefined;
     const subject = member?.object ?? callee;
     const key = member ? this.#keyOf(member) : "undefined";

@@ -92,3 +92,11 @@ function isOnlyRead(member: AnyNode, tree: Tree): boolean {
   if (/^(BinaryExpression|LogicalExpression)$/.test(user.type)) return true;
   return !["left", "tag", "callee"].some((role) => Reflect.get(user, role) === node);
 }
+
+/** Whether it is a call such as `vi.mock`, which vitest finds by its text and moves above the imports. */
+export function isMocking(node: AnyNode): boolean {
+  if (node.type !== "CallExpression" || node.callee.type !== "MemberExpression") return false;
+  const { object, property } = node.callee;
+  const name = object.type === "Identifier" && property.type === "Identifier" ? `${object.name}.${property.name}` : "";
+  return /^(vi|vitest)\.(mock|unmock|doMock|doUnmock|hoisted)$/.test(name);
+}

@@ -1,7 +1,8 @@
-import type { AnyNode, Class, ObjectExpression } from "acorn";
+import type { Function as AnyFunction, AnyNode, Class, ObjectExpression } from "acorn";
 import { methodMarker, type Read, type Unit } from "../module-info.js";
 import { CaptureFinder, type OpenUnit } from "./captures.js";
 import { EVALUATOR, guardConstruction, privateNamesOf, switchOffStatics } from "./classes.js";
+import { isMocking } from "./traits.js";
 import { isClass, isFunction, type Tree } from "./tree.js";
 
 type FunctionNode = Extract<AnyNode, { params: unknown }>;
@@ -35,7 +36,7 @@ export class UnitFinder {
       if (isMethod(parent)) this.#method(node, parent, path[path.length - 2]);
       else this.#expression(node, parent);
     } else if (node.type === "ObjectExpression") this.#object(node);
-    else if (node.type === "ImportExpression") {
+    else if (node.type === "ImportExpression" && !isMocking(parent)) {
       this.#tree.replace(node.start, node.start + "import".length, "$rdd().import", "always");
       this.#tree.replace(node.start, node.start + "import".length, "$rdd().import", "driver");
     } else if (this.#tree.isMethodCall(node, path, "bind")) this.#tree.redirectCall(node, "$rdd().bind", "driver");
@@ -108,7 +109,7 @@ export class UnitFinder {
   #method(node: FunctionNode, property: AnyNode, object: AnyNode): void {
     const prefix = `${node.async ? "async " : ""}function${node.generator ? "*" : ""} `;
     const [, number, registration] = this.#enter(node, { kind: "method", name: inferredName(node, property), prefix });
-    this.#tree.insert(node.start + 1, methodMarker(number), "driver");
+    this.#tree.insert((node as AnyFunction).body.start + 1, `"${methodMarker(number)}";`, "driver");
     this.#tree.afterChildren(() => this.#registrations.get(object)?.push(registration()));
   }
 
