@@ -5,7 +5,7 @@ import { addedGlobals, asWord, replacedGlobals, splitGlobal } from "../packages/
 import type { Property } from "../values/properties.js";
 
 /** JavaScript calls these without their being named. */
-const CALLED_UNSEEN = /\.(toJSON|toString|valueOf)$/;
+const CALLED_UNSEEN = /\.prototype\.(toJSON|toString|valueOf)$/;
 
 export interface AddedGlobal {
   readonly path: string;

@@ -32,8 +32,17 @@ export function callSite(): Site | undefined {
     if (!file || isInternalFile(file)) continue;
     const [line, column] = [frame.getLineNumber() ?? 1, frame.getColumnNumber() ?? 1];
     const entry = findSourceMap(file)?.findEntry(line - 1, column - 1);
-    if (!entry || !("originalSource" in entry)) return { file: displayPath(file), line, column };
-    return { file: displayPath(entry.originalSource), line: entry.originalLine + 1, column: entry.originalColumn + 1 };
+    if (entry && "originalSource" in entry)
+      return {
+        file: displayPath(entry.originalSource),
+        line: entry.originalLine + 1,
+        column: entry.originalColumn + 1,
+      };
+    // A test runner keeps its source maps to itself, and applies them as it formats a stack.
+    const [mapped] = userFrames(String(prepareStackTrace?.(new Error(), [frame])));
+    return mapped
+      ? { file: mapped.file, line: mapped.line, column: mapped.column }
+      : { file: displayPath(file), line, column };
   }
   return undefined;
 }

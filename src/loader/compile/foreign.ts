@@ -1,5 +1,6 @@
 // Which expressions cannot give a value that a package or the platform made. They need no notes.
 import type { AnyNode, Identifier } from "acorn";
+import { isMocking } from "./traits.js";
 import type { Tree } from "./tree.js";
 
 /** What these make travels as data, or not at all. */
@@ -43,7 +44,8 @@ function isLibrary(node: AnyNode, tree: Tree, depth: number): boolean {
 
 export function mayBeForeign(node: AnyNode, tree: Tree, depth = 0): boolean {
   if (OWN_MAKING.test(node.type) || isLibrary(node, tree, 0)) return false;
-  if (node.type === "FunctionDeclaration") return false;
+  if (node.type === "FunctionDeclaration" || isMocking(node.type === "AwaitExpression" ? node.argument : node))
+    return false;
   if (node.type === "ClassDeclaration" || node.type === "ClassExpression")
     return Boolean(node.superClass && mayBeForeign(node.superClass, tree, depth));
   if (node.type === "NewExpression") return mayBeForeign(node.callee, tree, depth);
