@@ -11,6 +11,7 @@ export default defineConfig({
     ...likeAJob,
     include: ["test/**/*.test.ts"],
     exclude: ["test/servers/**", "test/browser/**"],
+    maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

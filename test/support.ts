@@ -9,6 +9,15 @@ import { afterAll, onTestFinished } from "vitest";
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const RDD_BIN = join(ROOT, "bin", "rdd.js");
 
+/** Set by `npm run test:full`, which takes every sweep to its end, and may use programs other than Node. */
+export const IS_FULL = process.env.RDD_TEST_DEPTH === "full";
+
+/** All the cases of a sweep in a full run, and otherwise the first `quick`. */
+export const sweep = (cases, quick = 1) => (IS_FULL ? cases : cases.slice(0, quick));
+
+/** How many rounds a seeded test makes: all in a full run, and otherwise the first fifth. */
+export const rounds = (full) => (IS_FULL ? full : Math.ceil(full / 5));
+
 export function newContext(master = "local[2]", settings = {}) {
   return new SparkContext(new SparkConf().setMaster(master).setAll(Object.entries(settings)));
 }
@@ -58,6 +67,25 @@ export function startNode(args, { cwd = ROOT, env = {}, input = "", timeout = 10
 export function rdd(args, options?) {
   return startNode([RDD_BIN, ...args], options).ended;
 }
+
+/** Starts a command that the test is to end. `printed` waits until stdout and stderr have held a text `times` times. */
+export function startRdd(args, { nodeOptions = [], ...options } = {}) {
+  const run = startNode([...nodeOptions, RDD_BIN, ...args], options);
+  onTestFinished(() => void run.child.kill("SIGKILL"));
+  const holds = (text, times) => (run.output.stdout + run.output.stderr).split(text).length > times;
+  let hasEnded = false;
+  run.ended.then(() => (hasEnded = true));
+  const printed = async (text, times = 1) => {
+    await until(() => holds(text, times) || hasEnded);
+    if (!holds(text, times)) throw new Error(`It ended without ${text}: ${run.output.stdout}${run.output.stderr}`);
+  };
+  return { ...run, printed };
+}
+
+/** For `--require`: pipes that pass for a terminal of 80 columns, which readline takes at their word. */
+export const POSE_AS_TERMINAL = `
+  for (const stream of [process.stdin, process.stdout, process.stderr]) Object.assign(stream, { isTTY: true, columns: 80 });
+  process.stdin.setRawMode = () => {};`;
 
 export const JOB_PREAMBLE = 'import * as lib from "rddjs"; const sc = new lib.SparkContext();';
 

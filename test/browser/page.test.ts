@@ -80,6 +80,21 @@ test("the live page follows a job, and works by keyboard", async () => {
   expect(faults).toEqual([]);
 });
 
+test("the live page shows how far a task has come, and then the profile", async () => {
+  const body = `import { existsSync } from "node:fs";
+    await sc.range(0, 10, 1, 1)
+      .foreach((n) => { while (n === 3 && !existsSync("go")); });`;
+  const { cwd, url } = await startWithPage(body, { args: ["--profile"] });
+  const { page, faults, rows } = await open(url);
+  await expect.poll(async () => (await rows("Partitions"))[0]?.at(-1)).toBe(" 4 records");
+  expect(await page.getByRole("progressbar").getAttribute("value")).toBe("0.4");
+  writeFileSync(join(cwd, "go"), "");
+  await expect
+    .poll(async () => (await rows("Profile"))[0]?.slice(0, 4))
+    .toEqual(["foreach", "job.ts:3", "as written", expect.stringMatching(/^\d+\.\d%$/)]);
+  expect(faults).toEqual([]);
+});
+
 test("a failed run's report shows its line, and the user's text as text", async () => {
   const markup = "</script><!--<b id=bold>$& text</b>";
   const body = `

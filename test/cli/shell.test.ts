@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { complete } from "../../src/cli/shell/complete.js";
-import { folderWith, RDD_BIN, ROOT, rdd, startNode, until } from "../support.js";
+import { folderWith, POSE_AS_TERMINAL, RDD_BIN, ROOT, rdd, startNode, until } from "../support.js";
 
 function shell(input, files = {}) {
   return rdd(["shell", "--master", "local[2]"], { input, cwd: folderWith(files) });
@@ -100,9 +100,7 @@ test("piped input stops at Ctrl-C", async () => {
 });
 
 test("at a terminal it completes, cancels an action, and keeps history", async () => {
-  // Pipes that pass for a terminal, which readline takes at their word.
-  const pose = "process.stdin.isTTY = process.stdout.isTTY = true; process.stdin.setRawMode = () => {};";
-  const cwd = folderWith({ "pose.cjs": pose, history: "40 + 2\n" });
+  const cwd = folderWith({ "pose.cjs": POSE_AS_TERMINAL, history: "40 + 2\n" });
   const { child, output, ended } = startNode(["--require", "./pose.cjs", RDD_BIN, "shell"], {
     cwd,
     env: { RDD_HISTORY: "history", NO_COLOR: "1", TERM: "xterm" },
@@ -121,9 +119,33 @@ test("at a terminal it completes, cancels an action, and keeps history", async (
   child.kill("SIGINT");
   await until(() => output.stderr.includes("Cancelled"));
   await type(".sum()\r", /^5\n.*rdd> /m);
+  await type('console.log("looping"); for (;;);\r', /^looping/m);
+  child.kill("SIGINT");
+  await until(() => output.stderr.split("Cancelled").length > 2);
+  await type("_ + 1\r", /^6\n.*rdd> /m);
   child.stdin.end("\x04");
   expect((await ended).status).toBe(0);
-  expect(readFileSync(join(cwd, "history"), "utf8")).toMatch(/^40 \+ 2\nsc.parallelize\(.*\n.*\n.sum\(\)\n$/);
+  expect(readFileSync(join(cwd, "history"), "utf8")).toMatch(
+    /^40 \+ 2\nsc.parallelize\(.*\n.*\n.sum\(\)\n.*\n_ \+ 1\n$/,
+  );
+});
+
+test("a misspelt name in a callback is not defined, and one that is declared later is found", async () => {
+  const input = `await sc.parallelize([1], 1).map((n) => n * rat).collect()
+    const f = (n) => n + later
+    await sc.parallelize([1], 1).map(f).collect()
+    await sc.parallelize([1], 1).foreach((n) => { totl = n; })
+    await sc.parallelize([1], 1).map((n) => n + early).collect(); const early = 1
+    const later = 4
+    await sc.parallelize([1], 1).map(f).collect()`;
+  const { stdout, stderr } = await rdd(["shell"], { input });
+  expect(stderr.match(/(?<=ReferenceError: ).*/g)).toEqual([
+    "rat is not defined",
+    "later is not defined",
+    "totl is not defined",
+    "Cannot access 'early' before initialization",
+  ]);
+  expect(stdout).toBe("[ 5 ]\n");
 });
 
 test("completion follows names and members, and calls nothing", () => {

@@ -135,8 +135,8 @@ describe("progress", () => {
     vi.advanceTimersByTime(1000);
     expect(screen()).toEqual([
       "first",
-      "Stage 0 count ████░░░░░░░░░░░░░░░ 1/4 tasks, 3k records/s, 2.0 s left",
-      "Stage 1 count ████░░░░░░░░░░░░░░░ 1/4 tasks, 2.0 MiB/s, 2.0 s left",
+      "Stage 0 count ███░░░░░░░░░░░ 25%, 1/4 tasks, 3k records/s, 2.0 s left",
+      "Stage 1 count ███░░░░░░░░░░░ 25%, 1/4 tasks, 2.0 MiB/s, 2.0 s left",
     ]);
     stdout.write("half a ");
     vi.advanceTimersByTime(1000);

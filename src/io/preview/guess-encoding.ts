@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { unmarkedUtf16 } from "../formats/text/encodings.js";
 
-/** By the detector's name. */
+/** By the detector's name. Of two that it finds equally likely, the first is taken. */
 const OTHER_SCRIPTS: Record<string, string> = {
   GB18030: "gb18030",
   Big5: "big5",
@@ -39,6 +39,8 @@ export async function guessEncoding(head: Buffer, isWhole: boolean): Promise<str
   const isLatin = count(/[\x80-\xff]/g) < count(/[a-z]/gi);
   const names = isLatin ? LATIN : OTHER_SCRIPTS;
   const { analyse } = await import("chardet");
-  const best = analyse(isLatin ? head : Buffer.from(sample, "latin1")).find(({ name }) => Object.hasOwn(names, name));
-  return best && best.confidence >= LEAST_CONFIDENCE ? names[best.name] : "windows-1252";
+  const matches = analyse(isLatin ? head : Buffer.from(sample, "latin1"));
+  const confidenceIn = (name: string): number => matches.find((match) => match.name === name)?.confidence ?? 0;
+  const [best] = Object.keys(names).sort((a, b) => confidenceIn(b) - confidenceIn(a));
+  return confidenceIn(best) >= LEAST_CONFIDENCE ? names[best] : "windows-1252";
 }

@@ -3,40 +3,22 @@
 import { InputError } from "../../messages/errors.js";
 import { formatBytes } from "../../messages/units.js";
 import { codecOfPath } from "../codecs/registry.js";
-import { isColumnFolder } from "../column-folders.js";
 import type { IoContext } from "../context.js";
 import type { ReadOptions } from "../formats/common-options.js";
-import { openContent } from "../formats/content.js";
 import { type ColumnFinding, decideKinds, emptyFinding, observe } from "../formats/csv/inference.js";
 import type { CsvOptions } from "../formats/csv/options.js";
 import { readTable } from "../formats/csv/table.js";
-import { detectFormat, plainName } from "../formats/detect.js";
-import { kindOf } from "../formats/file-kinds.js";
 import { detectLayout, type Layout } from "../formats/json/layout.js";
 import type { JsonOptions } from "../formats/json/reader.js";
 import { loadReader, type ReaderName } from "../formats/registry.js";
 import type { Row } from "../formats/rows/rows.js";
 import type { TextKind } from "../formats/rows/text-types.js";
 import { BadLine } from "../formats/text/bad-record.js";
-import { markedEncoding } from "../formats/text/encodings.js";
-import { type EncodedOptions, TextFile } from "../formats/text/text-file.js";
-import type { InputFile } from "../listing/list-inputs.js";
+import { TextFile } from "../formats/text/text-file.js";
 import { planInput } from "../listing/plan-input.js";
 import { type FileSplit, wholeFile } from "../listing/splits.js";
+import { chooseReading, type Reading, TEXTS } from "./choose-reading.js";
 import { firstRecords } from "./first-records.js";
-import { guessEncoding } from "./guess-encoding.js";
-import { type FormatGuess, guessFormat } from "./guess-format.js";
-
-/** How an input is to be read. */
-interface Reading {
-  readonly format: ReaderName;
-  /** Those that were given, and those that it turned out to need. */
-  readonly options: EncodedOptions;
-  /** Of a text's first file. */
-  readonly encoding?: { readonly name: string; readonly source?: "mark" | "guess" };
-  /** What plain text may be too. */
-  readonly maybe?: FormatGuess["format"];
-}
 
 export interface Preview extends Reading {
   /** At least those that were asked for and one more, if it has that many. */
@@ -51,47 +33,10 @@ export interface Preview extends Reading {
   readonly typed?: unknown[];
 }
 
-const TEXTS: readonly ReaderName[] = ["text", "wholeText", "csv", "json"];
-const HEAD_BYTES = 64 << 10;
 /** The types of columns are those of up to this many records. */
 const SAMPLE_RECORDS = 1000;
 const LEAST_COPIED = 4 << 20;
 const COPIED_FOR_A_RECORD = 4 << 10;
-
-async function firstLines(file: InputFile, options: EncodedOptions, io: IoContext): Promise<string> {
-  const { text, isWhole } = await (await TextFile.open(wholeFile(file), options, io, "text")).firstText();
-  return isWhole ? text : text.slice(0, text.lastIndexOf("\n") + 1) || text;
-}
-
-async function encodingOf(file: InputFile, given: EncodedOptions, io: IoContext): Promise<Reading["encoding"]> {
-  const head = await (await openContent(wholeFile(file), io)).head(HEAD_BYTES);
-  const marked = markedEncoding(head);
-  if (marked) return { name: marked, source: "mark" };
-  if (given.encoding !== undefined || kindOf(head)) return { name: String(given.encoding) };
-  const guess = await guessEncoding(head, head.length < HEAD_BYTES);
-  return guess ? { name: guess, source: "guess" } : { name: "utf-8" };
-}
-
-async function chooseReading(
-  path: string,
-  asked: ReaderName | undefined,
-  given: ReadOptions,
-  io: IoContext,
-): Promise<Reading> {
-  if (asked && !TEXTS.includes(asked)) return { format: asked, options: given };
-  const detected = await detectFormat(path, given.recursive, io);
-  const [format, [first, second]] = [asked ?? detected.format, detected.files];
-  if (!first || !TEXTS.includes(format)) return { format, options: given };
-  const encoding = await encodingOf(first, given, io);
-  const options = encoding?.source === "guess" ? { ...given, encoding: encoding.name } : given;
-  if (asked || format !== "text" || "delimiter" in given) return { format, options, encoding };
-  const guess = guessFormat(await firstLines(first, options, io), second && (await firstLines(second, options, io)));
-  // Only the writers of rows make key=value folders.
-  const hasColumns = first.label.split(/[\\/]/).slice(0, -1).some(isColumnFolder);
-  const isNamedText = /\.(txt|log|md|text)$/i.test(plainName(first));
-  if (guess && (guess.isSure || hasColumns) && !isNamedText) return { format: guess.format, options, encoding };
-  return { format, options: hasColumns ? { recursive: true, ...options } : options, encoding, maybe: guess?.format };
-}
 
 function kindsIn(
   rows: readonly Row[],
@@ -149,8 +94,8 @@ export async function previewInput(
     bytes: cut ? undefined : totalSize,
     compression: splits[0] && codecOfPath(splits[0].path)?.name,
   };
-  if (splits.length === 0 || (format !== "csv" && format !== "json")) return found;
-  const file = await TextFile.open(splits[0], options, quiet, format.toUpperCase());
+  if (!reading.first || (format !== "csv" && format !== "json")) return found;
+  const file = await TextFile.open(wholeFile(reading.first), options, quiet, format.toUpperCase());
   if (format === "json") return { ...found, layout: (options as JsonOptions).layout ?? (await detectLayout(file)) };
   const { dialect, names } = await readTable(file, options);
   const { inferTypes } = options as CsvOptions;
