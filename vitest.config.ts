@@ -1,8 +1,7 @@
 import { defineConfig } from "vitest/config";
 
-/** Tests load as jobs do, through the loader, so their callbacks capture what they like. */
 export const likeAJob = {
-  execArgv: ["--import", new URL("dist/register.js", import.meta.url).href],
+  execArgv: ["--import", new URL("test/setup/register.js", import.meta.url).href],
   experimental: { viteModuleRunner: false, nodeLoader: false },
 };
 

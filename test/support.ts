@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { SparkConf, SparkContext } from "rddjs";
-import { afterAll, onTestFinished } from "vitest";
+import { afterAll, onTestFinished, test } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const RDD_BIN = join(ROOT, "bin", "rdd.js");
@@ -12,8 +12,11 @@ export const RDD_BIN = join(ROOT, "bin", "rdd.js");
 /** Set by `npm run test:full`, which takes every sweep to its end, and may use programs other than Node. */
 export const IS_FULL = process.env.RDD_TEST_DEPTH === "full";
 
+/** For a test that takes long, or needs such a program. */
+export const fullTest = test.runIf(IS_FULL);
+
 /** All the cases of a sweep in a full run, and otherwise the first `quick`. */
-export const sweep = (cases, quick = 1) => (IS_FULL ? cases : cases.slice(0, quick));
+export const sampled = (cases, quick = 1) => (IS_FULL ? cases : cases.slice(0, quick));
 
 /** How many rounds a seeded test makes: all in a full run, and otherwise the first fifth. */
 export const rounds = (full) => (IS_FULL ? full : Math.ceil(full / 5));
@@ -49,7 +52,7 @@ export function folderWith(files = {}) {
 
 /** Starts Node. `ended` gives its status and output. An `input` of null leaves stdin open. */
 export function startNode(args, { cwd = ROOT, env = {}, input = "", timeout = 100_000 } = {}) {
-  const plain = { FORCE_COLOR: undefined, NO_COLOR: undefined };
+  const plain = { FORCE_COLOR: undefined, NO_COLOR: undefined, VITEST: undefined };
   const child = spawn(process.execPath, args, {
     cwd,
     env: { ...process.env, ...plain, ...env },

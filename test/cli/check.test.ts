@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith, JOB_PREAMBLE, rdd } from "../support.js";
+import { folderWith, fullTest, JOB_PREAMBLE, rdd } from "../support.js";
 
 test("--update records, a later run agrees, and a change shows as a diff and in JUnit", async () => {
   const cwd = folderWith({
@@ -31,7 +31,7 @@ test("--update records, a later run agrees, and a change shows as a diff and in 
   expect(readFileSync(join(cwd, "reports/smoke.xml"), "utf8")).toMatch(/tests="2" failures="2"[\s\S]*\+&#60;C&#62;/);
 });
 
-test("a job that hangs or fails is a failure, even with --update", async () => {
+fullTest("a job that hangs or fails is a failure, even with --update", async () => {
   const cwd = folderWith({
     "hang.ts": "for (;;);",
     "fail.ts": 'throw new Error("broken");',

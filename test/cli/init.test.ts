@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { list } from "tar";
 import { expect, test } from "vitest";
 import { linkPackages, runVitest } from "../project.js";
-import { folderWith, IS_FULL, ROOT, rdd, startNode } from "../support.js";
+import { folderWith, fullTest, ROOT, rdd, startNode } from "../support.js";
 
 test("the starter passes its check and the type checker with nothing installed, and then its test", async () => {
   const parent = folderWith();
@@ -26,7 +26,7 @@ test("the starter passes its check and the type checker with nothing installed, 
   expect(await runVitest(cwd)).toMatchObject({ status: 0, summary: "1 passed (1)" });
 });
 
-test.runIf(IS_FULL)("actionlint accepts the starter's workflow", async () => {
+fullTest("actionlint accepts the starter's workflow", async () => {
   const cwd = folderWith();
   await rdd(["init"], { cwd });
   const { status, stdout } = spawnSync("actionlint", [".github/workflows/test.yml"], { cwd, encoding: "utf8" });

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith, IS_FULL, JOB_PREAMBLE, startRdd, sweep } from "../support.js";
+import { folderWith, fullTest, JOB_PREAMBLE, sampled, startRdd } from "../support.js";
 
 const SHUFFLE = "await sc.range(0, 9).keyBy((n) => n).groupByKey().count();";
 
@@ -16,7 +16,7 @@ async function interrupt(body) {
 }
 
 test.each(
-  sweep(
+  sampled(
     [
       [
         "loops beside a save",
@@ -39,7 +39,7 @@ test.each(
   });
 });
 
-test.runIf(IS_FULL)("a driver that is held in native code is ended by the signal itself", async () => {
+fullTest("a driver that is held in native code is ended by the signal itself", async () => {
   const wait = 'execFileSync(process.execPath, ["-e", "setTimeout(() => {}, 20000)"], { stdio: "ignore" });';
   expect((await interrupt(`import { execFileSync } from "node:child_process"; ready(); ${wait}`)).signal).toBe(
     "SIGINT",

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { LineCutter } from "../../src/io/formats/text/line-cutter.js";
-import { folderWith, rdd, sharedContext } from "../support.js";
+import { folderWith, rdd, rounds, sharedContext } from "../support.js";
 
 const sc = sharedContext();
 const linesOf = (text) => text.split(/\r\n|\r|\n/).filter((line, i, all) => line !== "" || i < all.length - 1);
@@ -52,7 +52,7 @@ test("Chinese lines up, control characters are escaped, and colour follows the e
 });
 
 test("any text, at any split size, gives each line exactly once", async () => {
-  for (const text of ["x\r\n\r\n中\ry\n", ...fc.sample(texts, { seed: 3, numRuns: 12 })]) {
+  for (const text of ["x\r\n\r\n中\ry\n", ...fc.sample(texts, { seed: 3, numRuns: rounds(12) })]) {
     const path = join(folderWith({ "in.txt": text }), "in.txt");
     for (let size = 1; size <= Buffer.byteLength(text); size++) {
       sc.hadoopConfiguration.set("fs.local.block.size", size);
@@ -75,7 +75,7 @@ test("and whatever the size of the reads", () => {
       }
       expect(lines).toEqual(linesOf(text));
     }),
-    { seed: 3, numRuns: 3000 },
+    { seed: 3, numRuns: rounds(3000) },
   );
 });
 

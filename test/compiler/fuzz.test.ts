@@ -1,22 +1,22 @@
 import { existsSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
-import { folderWith, rdd, startNode } from "../support.js";
+import { folderWith, fullTest, rdd, rounds, sampled, startNode } from "../support.js";
 import { makeCase } from "./fuzz/cases.js";
 import { firstDifference } from "./fuzz/difference.js";
 import { firstCases, fuzz } from "./fuzz/fuzz.js";
 import { Referee } from "./fuzz/referee.js";
 import { makeTableCase } from "./fuzz/tables/cases.js";
 
-test.each([1, 2])("compiled stages agree with the plain path on the cases of seed %i", async (seed) => {
+test.each(sampled([1, 2]))("compiled stages agree with the plain path on the cases of seed %i", async (seed) => {
   const verdicts = [];
-  for await (const verdict of fuzz(seed, firstCases(50))) verdicts.push(verdict);
+  for await (const verdict of fuzz(seed, firstCases(rounds(50)))) verdicts.push(verdict);
   expect(verdicts.map(({ report }) => report ?? "").join("")).toBe("");
   // Cases that fail or give nothing would agree whatever the compiler did.
   expect(verdicts.filter(({ kind }) => kind === "full").length / verdicts.length).toBeGreaterThan(0.75);
 });
 
-test("any use of a table's fields gives what whole rows give", async () => {
+fullTest("any use of a table's fields gives what whole rows give", async () => {
   const verdicts = [];
   for await (const verdict of fuzz(1, firstCases(130), { make: makeTableCase })) verdicts.push(verdict);
   expect(verdicts.map(({ report }) => report ?? "").join("")).toBe("");
@@ -73,7 +73,7 @@ describe("the comparison", () => {
   });
 });
 
-test("the command stops at a disagreement, and leaves a shortened job that runs", async () => {
+fullTest("the command stops at a disagreement, and leaves a shortened job that runs", async () => {
   const { status, stdout } = await startNode(["test/compiler/fuzz/run.js", "--canary", "--first"]).ended;
   const [, input] = stdout.match(/^input: (.*)$/m);
   const folder = dirname(input);

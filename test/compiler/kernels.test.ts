@@ -4,6 +4,7 @@ import { Heap } from "../../src/compiler/kernels/heap.js";
 import { jvmHash } from "../../src/values/jvm-hash.js";
 import { compare } from "../../src/values/order.js";
 import { valueHash } from "../../src/values/value-hash.js";
+import { rounds } from "../support.js";
 
 const heap = new Heap(16 << 20);
 const { kernels, bytes, view } = heap;
@@ -11,7 +12,7 @@ const [FIRST, SECOND, OUT, SPARE] = Array.from({ length: 4 }, () => heap.allocat
 
 const textOf = (characters, maxLength) => fc.string({ unit: fc.constantFrom(...characters), maxLength, size: "max" });
 const texts = fc.oneof(textOf("ab \0", 140), textOf("aZ \t\u00a0\u3000\ufeffé中\ue000\uffff😀İ", 40));
-const holds = (...args) => fc.assert(fc.property(...args), { seed: 15, numRuns: 1500 });
+const holds = (...args) => fc.assert(fc.property(...args), { seed: 15, numRuns: rounds(1500) });
 
 /** What lies behind a text must not count, so it is made to look as if it could. */
 function put(text, at = FIRST) {
@@ -160,7 +161,7 @@ test("rows are sorted stably in their natural order, either way", () => {
     const expected = [...keys.keys()].sort((a, b) => (ascends ? 1 : -1) * compare(keys[a], keys[b]));
     expect(keys.map((_, i) => (wordAt(OUT + 16 * i + 8) - FIRST) / 16)).toEqual(expected);
   };
-  fc.assert(fc.property(rows, fc.boolean(), check), { seed: 15, numRuns: 100 });
+  fc.assert(fc.property(rows, fc.boolean(), check), { seed: 15, numRuns: rounds(100) });
 });
 
 test("the heap never hands out a byte twice, and has all of them again once they are freed", () => {

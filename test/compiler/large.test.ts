@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { HashPartitioner } from "rddjs";
 import { expect, test } from "vitest";
-import { folderWith, JOB_PREAMBLE, RDD_BIN, readParts, sharedContext } from "../support.js";
+import { folderWith, JOB_PREAMBLE, RDD_BIN, readParts, sampled, sharedContext } from "../support.js";
 
 const plain = sharedContext("local[2]", { "rdd.optimize": false });
 const compiled = sharedContext("local[2]");
@@ -32,75 +32,88 @@ async function expectSame(lines, build) {
 const add = (a, b) => a + b;
 const topThree = (numbers) => numbers.sort((a, b) => b - a).slice(0, 3);
 
-test.each([
-  ["texts", (rows) => rows.map(([word, , n]) => [word, +n]).reduceByKey(add)],
-  ["whole numbers, small and large", (rows) => rows.map(([, id, n]) => [id * (n % 2 ? 1 : 1e6), 1]).reduceByKey(add)],
-  [
-    "tuples",
-    (rows) =>
-      rows.map(([word, id, n]) => [[word, n % 3], { id: +id, word }]).reduceByKey((a, b) => (a.id >= b.id ? a : b)),
-  ],
-  [
-    "groups",
-    (rows) =>
-      rows
-        .groupBy(([, , n]) => n, 3)
-        .mapValues((group) =>
-          group
-            .map(([word]) => word)
-            .sort()
-            .slice(-50),
-        ),
-  ],
-  ["outer joins", (rows) => rows.keyBy((row) => row[1]).fullOuterJoin(rows.map(([word, id]) => [`${id * 2}`, word]))],
-  ["a sort with ties", (rows) => rows.sortBy(([word, , n]) => [n % 4, word.slice(0, 3)], false, 1)],
-  [
-    "many partitions",
-    (rows) =>
-      rows
-        .keyBy((row) => row[0])
-        .partitionBy(new HashPartitioner(300))
-        .coalesce(2),
-  ],
-  [
-    "totals that grow",
-    (rows) =>
-      rows
-        .map(([word, id]) => [word.slice(-3), +id])
-        .aggregateByKey(
-          [],
-          (best, id) => topThree([...best, id]),
-          (a, b) => topThree(a.concat(b)),
-        ),
-  ],
-  [
-    "totals that outgrow a row",
-    (rows) => rows.map(([, id, n]) => [n, [+id]]).reduceByKey((a, b) => (a.push(...b) ? a : b)),
-  ],
-  ["keys that hardly repeat", (rows) => rows.map(([word, id, n]) => (+id < 20 ? n : `${word} ${id}`)).distinct()],
-  [
-    "objects",
-    (rows) => rows.map(([word, id, n, none]) => ({ word: `"${word}\t`, share: id / n, none, all: [+n, null] })),
-  ],
-  [
-    "lookups",
-    (rows) => {
-      const table = new Map(
-        LINES.slice(0, 5000).map((line, i) => [line.split(",")[0], { i, tags: [...line.slice(0, i % 4)] }]),
-      );
-      return rows.flatMap(([word, id]) => table.get(word)?.tags.map((tag) => tag + id) ?? []);
-    },
-  ],
-  ["a cache", (rows) => ((cached) => cached.union(cached.map((row) => row.length)))(rows.cache())],
-])("%s come out as on the plain path, with room and without", (_name, build) => expectSame(LINES, build));
+test.each(
+  sampled(
+    [
+      ["texts", (rows) => rows.map(([word, , n]) => [word, +n]).reduceByKey(add)],
+      [
+        "whole numbers, small and large",
+        (rows) => rows.map(([, id, n]) => [id * (n % 2 ? 1 : 1e6), 1]).reduceByKey(add),
+      ],
+      [
+        "tuples",
+        (rows) =>
+          rows.map(([word, id, n]) => [[word, n % 3], { id: +id, word }]).reduceByKey((a, b) => (a.id >= b.id ? a : b)),
+      ],
+      [
+        "groups",
+        (rows) =>
+          rows
+            .groupBy(([, , n]) => n, 3)
+            .mapValues((group) =>
+              group
+                .map(([word]) => word)
+                .sort()
+                .slice(-50),
+            ),
+      ],
+      [
+        "outer joins",
+        (rows) => rows.keyBy((row) => row[1]).fullOuterJoin(rows.map(([word, id]) => [`${id * 2}`, word])),
+      ],
+      ["a sort with ties", (rows) => rows.sortBy(([word, , n]) => [n % 4, word.slice(0, 3)], false, 1)],
+      [
+        "many partitions",
+        (rows) =>
+          rows
+            .keyBy((row) => row[0])
+            .partitionBy(new HashPartitioner(300))
+            .coalesce(2),
+      ],
+      [
+        "totals that grow",
+        (rows) =>
+          rows
+            .map(([word, id]) => [word.slice(-3), +id])
+            .aggregateByKey(
+              [],
+              (best, id) => topThree([...best, id]),
+              (a, b) => topThree(a.concat(b)),
+            ),
+      ],
+      [
+        "totals that outgrow a row",
+        (rows) => rows.map(([, id, n]) => [n, [+id]]).reduceByKey((a, b) => (a.push(...b) ? a : b)),
+      ],
+      ["keys that hardly repeat", (rows) => rows.map(([word, id, n]) => (+id < 20 ? n : `${word} ${id}`)).distinct()],
+      [
+        "objects",
+        (rows) => rows.map(([word, id, n, none]) => ({ word: `"${word}\t`, share: id / n, none, all: [+n, null] })),
+      ],
+      [
+        "lookups",
+        (rows) => {
+          const table = new Map(
+            LINES.slice(0, 5000).map((line, i) => [line.split(",")[0], { i, tags: [...line.slice(0, i % 4)] }]),
+          );
+          return rows.flatMap(([word, id]) => table.get(word)?.tags.map((tag) => tag + id) ?? []);
+        },
+      ],
+      ["a cache", (rows) => ((cached) => cached.union(cached.map((row) => row.length)))(rows.cache())],
+    ],
+    3,
+  ),
+)("%s come out as on the plain path, with room and without", (_name, build) => expectSame(LINES, build));
 
-test.each([
-  ["a key of another type", ([word, , n], i) => [i ? +n : word, 1]],
-  ["a value of another type", ([word, , n], i) => [word, i ? undefined : +n]],
-  ["-0 and NaN", ([, id], i) => [i ? [-0, NaN][id % 2] : id - 0.5, 1]],
-  ["half of a surrogate pair", ([word], i) => [i ? "😀".slice(0, 1) + word : word, 1]],
-  ["a longer vector", ([word, id, n], i) => [word, (i ? [id, n, n] : [id, n]).map(Number)]],
-])("%s, late in a large table, loses nothing", (_name, toPair) => {
+test.each(
+  sampled([
+    ["a key of another type", ([word, , n], i) => [i ? +n : word, 1]],
+    ["a value of another type", ([word, , n], i) => [word, i ? undefined : +n]],
+    ["-0 and NaN", ([, id], i) => [i ? [-0, NaN][id % 2] : id - 0.5, 1]],
+    ["half of a surrogate pair", ([word], i) => [i ? "😀".slice(0, 1) + word : word, 1]],
+    ["a longer vector", ([word, id, n], i) => [word, (i ? [id, n, n] : [id, n]).map(Number)]],
+  ]),
+)("%s, late in a large table, loses nothing", (_name, toPair) => {
   const lines = LINES.map((line, i) => (i % (COUNT / 2) > COUNT / 2 - 500 && i % 100 === 0 ? `${line},late` : line));
   return expectSame(lines, (rows) => {
     const pairs = rows.map((row) => toPair(row, row.length > 3));

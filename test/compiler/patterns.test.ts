@@ -1,12 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compilePattern, Found, type Pattern } from "../../src/compiler/patterns/pattern.js";
+import { rounds } from "../support.js";
 
 const bytes = new Uint8Array(1 << 21);
 const view = new DataView(bytes.buffer);
 const START = 21;
 const OUT = (1 << 20) + 1;
-const runs = { seed: Number(process.env.PATTERN_SEED ?? 4), numRuns: Number(process.env.PATTERN_RUNS ?? 250) };
+const runs = { seed: Number(process.env.PATTERN_SEED ?? 4), numRuns: Number(process.env.PATTERN_RUNS ?? rounds(250)) };
 
 function compiled(source: string, flags: string): Pattern {
   const pattern = compilePattern(source, flags, bytes, view);

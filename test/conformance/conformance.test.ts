@@ -1,12 +1,17 @@
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { startNode } from "../support.js";
+import { fullTest, startNode } from "../support.js";
 import { loadTopics } from "./kit.mjs";
 
 const runner = fileURLToPath(new URL("run.mjs", import.meta.url));
 const caseCount = loadTopics(fileURLToPath(new URL("cases", import.meta.url)), "").flatMap(({ all }) => all).length;
 
-test.each([
+test("every case gives Spark's answer, all in one job", async () => {
+  const { stdout } = await startNode([runner, "--together", "--master", "local[2]"]).ended;
+  expect(stdout).toBe(`${caseCount} passed, 0 failed\n`);
+});
+
+fullTest.each([
   ["local", []],
   ["local[2]", []],
   ["local[5]", []],
@@ -17,7 +22,7 @@ test.each([
   expect(stdout).toBe(`${caseCount} passed, 0 failed\n`);
 });
 
-test.each(["true", "always"])(
+fullTest.each(["true", "always"])(
   "so they do when every shuffle spills after a few records, with rdd.optimize=%s",
   async (mode) => {
     // This one's zero is not neutral, so its answer counts how often a key's combiner was started.

@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cpuQuota } from "../../src/settings/cpu-quota.js";
-import { folderWith, JOB_PREAMBLE, RDD_BIN, startNode } from "../support.js";
+import { folderWith, IS_FULL, JOB_PREAMBLE, RDD_BIN, startNode } from "../support.js";
 
 const version2 = (top = "/", folder = "/cg") => `30 24 0:26 ${top} ${folder} rw shared:4 - cgroup2 cgroup2 rw`;
 const version1 = (controllers, top = "/") =>
@@ -65,7 +65,7 @@ const JOB = `${JOB_PREAMBLE} import { threadId } from "node:worker_threads";
   const sums = sc.range(0, 200000).map((i) => [i % 50000, 1 / (i + 3)]).reduceByKey((a, b) => a + b).values();
   console.log(JSON.stringify({ threads: new Set(threads).size, parallelism: sc.defaultParallelism, sum: await sums.sum() }));`;
 
-test.runIf(process.platform === "linux" && availableParallelism() > 1)(
+test.runIf(IS_FULL && process.platform === "linux" && availableParallelism() > 1)(
   "a quota limits the tasks at once of local[*] alone, and changes neither partitions nor spills",
   async () => {
     const run = async (master, limit) => {

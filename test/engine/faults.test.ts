@@ -3,7 +3,17 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { RddError, StorageLevel, TaskContext } from "rddjs";
 import { describe, expect, test } from "vitest";
-import { folderWith, JOB_PREAMBLE, RDD_BIN, rdd, readParts, startNode, testContext, until } from "../support.js";
+import {
+  folderWith,
+  JOB_PREAMBLE,
+  RDD_BIN,
+  rdd,
+  readParts,
+  rounds,
+  startNode,
+  testContext,
+  until,
+} from "../support.js";
 
 const isFirstAttempt = () => TaskContext.get().attemptNumber() === 0;
 
@@ -83,7 +93,7 @@ test("under random faults a run gives the exact result, or a clear error with th
   );
   const outcomes = { succeeded: 0, failed: 0, retried: 0 };
   let [sc, old] = [undefined, undefined];
-  for (const [run, planned] of fc.sample(faults, { seed: 5, numRuns: 300 }).entries()) {
+  for (const [run, planned] of fc.sample(faults, { seed: 5, numRuns: rounds(300) }).entries()) {
     // A fresh context now and then keeps the faults on files that are in use.
     if (run % 30 === 0) sc = (await sc?.stop()) ?? testContext("local[2,3]", settings);
     const [seen, retried] = [sc.longAccumulator(), sc.longAccumulator()];
@@ -117,7 +127,7 @@ test("under random faults a run gives the exact result, or a clear error with th
     if (retried.value > 0) outcomes.retried++;
     for (const name of fs.readdirSync(scratch)) fs.rmSync(join(scratch, name), { recursive: true });
   }
-  expect(Object.values(outcomes).every((count) => count > 30)).toBe(true);
+  expect(Object.values(outcomes).every((count) => count > rounds(30))).toBe(true);
 });
 
 test("of two saves to one path, one wins whole", async () => {

@@ -4,7 +4,7 @@ import { StorageLevel } from "rddjs";
 import { describe, expect, test } from "vitest";
 import { Workspace } from "../../src/shuffle/workspace.js";
 import { Batcher } from "../../src/task/batcher.js";
-import { folderWith, runJob, sharedContext, testContext } from "../support.js";
+import { folderWith, fullTest, runJob, sharedContext, testContext } from "../support.js";
 
 const small = sharedContext("local[2]", { "rdd.memory": "2m" });
 const large = sharedContext();
@@ -78,7 +78,7 @@ describe("large records after small ones", () => {
   });
 });
 
-test("slices are freed of their sources", async () => {
+fullTest("slices are freed of their sources", async () => {
   const sc = testContext("local", { "rdd.memory": "8m" });
   // With their sources the records that are kept would take 800 MB, which is past the thread's heap.
   const slices = sc
@@ -173,7 +173,7 @@ describe("what cannot spill", () => {
     expect(await small.range(0, 4).count()).toBe(4);
   });
 
-  test.each([
+  fullTest.each([
     ["64m", "const all = [];\nfor (let n = 0; ; n++) all.push(n + 0.5);", "ran out of memory|Invalid array length"],
     [
       "64m",

@@ -2,7 +2,8 @@
 import fc from "fast-check";
 import { HashPartitioner, StorageLevel } from "rddjs";
 import { expect, test } from "vitest";
-import { sharedContext } from "../support.js";
+import { oddNumber, oddText } from "../awkward.js";
+import { rounds, sharedContext } from "../support.js";
 
 const id = (value) => JSON.stringify(value);
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
@@ -103,7 +104,12 @@ const OPERATORS = {
   fullOuterJoin: joining("fullOuterJoin", true, true),
 };
 
-const key = fc.constantFrom("Aa", "BB", "__proto__", "", 0, 1, "1", -7, 2.5, null, [1, "a"]);
+/** The usual ones repeat. The model tells keys apart by their JSON, in which `NaN` and the infinities are `null`. */
+const key = fc.oneof(
+  { weight: 4, arbitrary: fc.constantFrom("Aa", "BB", "__proto__", "", 0, 1, "1", -7, 2.5, null, [1, "a"]) },
+  oddText,
+  oddNumber.filter((n) => Number.isFinite(n) && !Object.is(n, -0)),
+);
 const pairs = (maxLength) => fc.array(fc.tuple(key, fc.nat(5)), { maxLength, size: "max" });
 const count = fc.integer({ min: 1, max: 5 });
 const chains = fc.record({
@@ -139,6 +145,6 @@ test("a chain gives the model's records, in the same partitions and order on any
       // Again, now from whatever was cached, checkpointed or shuffled.
       expect(await rdds[2].collect()).toEqual(first.flat());
     }),
-    { seed: 2026, numRuns: 150 },
+    { seed: 2026, numRuns: rounds(150) },
   );
 });

@@ -6,7 +6,7 @@ import { inspect } from "node:util";
 import fc from "fast-check";
 import { StatCounter, StorageLevel } from "rddjs";
 import { describe, expect, test } from "vitest";
-import { collectWarnings, folderWith, sharedContext, testContext } from "../support.js";
+import { collectWarnings, folderWith, rounds, sharedContext, testContext } from "../support.js";
 
 const sc = sharedContext();
 
@@ -21,7 +21,7 @@ describe("sliding", () => {
       const numbers = sc.range(0, length, 1, slices).filter((n) => n % 7 > 2);
       expect(await numbers.sliding(size, step).collect()).toEqual(expected);
     });
-    await fc.assert(property, { seed: 17, numRuns: 60 });
+    await fc.assert(property, { seed: 17, numRuns: rounds(60) });
   });
 
   test("carries instances across a partition's end, and follows a file that changes", async () => {

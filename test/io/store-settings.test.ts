@@ -8,7 +8,7 @@ import { parseUri } from "../../src/io/file-systems/remote.js";
 import { siteSettings } from "../../src/io/hadoop-site.js";
 import { splitRing } from "../../src/io/stores/cassandra/ring.js";
 import { columnBytes, columnName } from "../../src/io/stores/hbase/bytes.js";
-import { folderWith, runJob } from "../support.js";
+import { folderWith, rounds, runJob } from "../support.js";
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -125,7 +125,7 @@ test("the splits of a Cassandra ring hold every token once, each on a node that 
       );
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 50 });
+  fc.assert(property, { seed: 1, numRuns: rounds(50) });
 });
 
 test("the name of an HBase column stands for exactly its bytes", () => {
@@ -139,5 +139,5 @@ test("the name of an HBase column stands for exactly its bytes", () => {
     pieces.map((parts) => Buffer.concat(parts)),
     (bytes) => columnBytes(columnName(bytes)).equals(bytes),
   );
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  fc.assert(property, { seed: 1, numRuns: rounds(500) });
 });

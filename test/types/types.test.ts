@@ -10,7 +10,7 @@ test("the published types infer pairs, refuse misuse, and fit the example jobs",
 
 test("each method of an RDD says whether it shuffles, and has an example", () => {
   const folder = join(ROOT, "src/rdd/rdd-methods");
-  const source = readdirSync(folder)
+  const source = [...readdirSync(folder), "../rdd.ts"]
     .map((name) => readFileSync(join(folder, name), "utf8"))
     .join("\n");
   const methods = new Set(Array.from(source.matchAll(/^ {2}(\w+)[<(]/gm), ([, name]) => name));

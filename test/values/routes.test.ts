@@ -4,7 +4,8 @@ import { inspect } from "node:util";
 import fc from "fast-check";
 import { StorageLevel } from "rddjs";
 import { describe, expect, test } from "vitest";
-import { collectWarnings, folderWith, sharedContext, testContext } from "../support.js";
+import { oddPrimitive } from "../awkward.js";
+import { collectWarnings, folderWith, rounds, sharedContext, testContext } from "../support.js";
 
 const sc = sharedContext("local[2]", { "rdd.spill.records": "7" });
 
@@ -60,12 +61,7 @@ const WRAPPERS = {
 /** An object file holds no code, and nothing that only this run knows. */
 const NOT_IN_FILES = { symbol: /symbol|Symbol\(own\)/, getter: /getter `twice`/ };
 
-const leaf = fc.oneof(
-  fc.constantFrom(undefined, null, true, -0, Number.NaN, 2 ** 53, "\ud800", "", 2n ** 70n),
-  fc.string({ unit: "binary" }),
-  fc.double(),
-  fc.uint8Array({ maxLength: 3 }),
-);
+const leaf = fc.oneof(oddPrimitive, fc.string({ unit: "binary" }), fc.double(), fc.uint8Array({ maxLength: 3 }));
 const recipesOf = (names) =>
   fc.array(fc.tuple(leaf, fc.array(fc.constantFrom(...names), { maxLength: 3 })), { minLength: 20, maxLength: 60 });
 const build = ([seed, names]) => names.reduce((value, name) => WRAPPERS[name](value), seed);
@@ -146,7 +142,7 @@ describe.each(Object.entries(ROUTES))("by %s", (route, send) => {
       fc.asyncProperty(recipes, async (some) => {
         expect(await send(sc, some)).toEqual(some.map(build).map(show));
       }),
-      { seed: 13, numRuns: 8, endOnFailure: true },
+      { seed: 13, numRuns: rounds(8), endOnFailure: true },
     );
     expect(warnings).toEqual([]);
   });

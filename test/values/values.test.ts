@@ -10,13 +10,15 @@ import { jvmHash } from "../../src/values/jvm-hash.js";
 import { compare } from "../../src/values/order.js";
 import { toText } from "../../src/values/text.js";
 import { valueHash } from "../../src/values/value-hash.js";
+import { oddPrimitive } from "../awkward.js";
+import { rounds } from "../support.js";
 
 class Point {
   constructor(readonly x) {}
 }
 const types = { keyOf: () => "Point", resolve: () => Point };
 const roundTrip = (records) => decodeRecords(encodeRecords(records, types), types);
-const runs = { seed: 4, numRuns: 300 };
+const runs = { seed: 4, numRuns: rounds(300) };
 
 const anything = fc.anything({
   withBigInt: true,
@@ -32,7 +34,7 @@ const record = fc.oneof(
   anything,
   anything.map((x) => new Point(x)),
   fc.uint8Array().map(Buffer.from),
-  fc.constantFrom("\ud800", "é", -0, 255, 256, -1),
+  oddPrimitive,
 );
 
 describe("encoding", () => {
@@ -42,7 +44,7 @@ describe("encoding", () => {
         fc.array(record, { maxLength: 60, size: "max" }),
         (records) => void expect(roundTrip(records)).toStrictEqual(records),
       ),
-      { ...runs, numRuns: 100 },
+      { ...runs, numRuns: rounds(100) },
     );
   });
 
@@ -192,7 +194,7 @@ describe("order", () => {
         const expected = keys.map((_, i) => i).sort((a, b) => (ascending ? 1 : -1) * compare(keys[a], keys[b]));
         expect([...sortedOrder(keys, ascending)]).toEqual(expected);
       }),
-      { ...runs, numRuns: 60 },
+      { ...runs, numRuns: rounds(60) },
     );
   });
 });

@@ -1,21 +1,10 @@
 // Input files: delimited fields, words or log lines, either nearly clean or full of oddities.
+
+import { ODD_NUMBERS, ODD_WORDS } from "../../awkward.js";
 import { makeStamp } from "./stamps.js";
 import { NUMBER, STRING } from "./types.js";
 
 export const WORDS = ["a", "the", "The", "spark", "Spark", "rdd", "ERROR", "INFO", "GET", "x1", "b-2", "banana", "ab"];
-
-export const ODD_WORDS = [
-  ...["", "é", "Ärger", "naïve", "ÿ", "µ", "中文", "数据", "中a", "😀", "a😀b", "\u{10000}", "\u{10400}"],
-  ...["\ue000", "\uffff", "\ufffd", "\uff5e", "a\ufeff", "\u00a0a", "a\u2003", "\u3000", "\u2028", "\u0085", "\u180e"],
-  ...["İ", "İstanbul", "ı", "ΟΔΟΣ", "ς", "Σ", "straße", "ẞ", "ﬁ", "\u212a", "e\u0301", "\0", "a\0", "\x7f", "\x1f"],
-  ...[" a ", "\ta", "\v\f", "__proto__", "constructor", "null", "undefined", "$&", '"', "\\", "Aa", "BB", "@[`{"],
-];
-
-const ODD_NUMBERS = [
-  ...["", " ", " 1 ", "0x1f", "0b11", "0o7", "1e3", "1E-7", "1e", "1e400", "-0", "-0.0", "+1", "-", ".", ".5", "5."],
-  ...["Infinity", "-Infinity", "NaN", "1_0", "12px", "007", "1.2.3", "--1", "\u00a012", "１２", "5e-324", "1e21"],
-  ...["2147483647", "2147483648", "-2147483649", "4294967296", "9007199254740993", "0.30000000000000004"],
-];
 
 /** Cut short, stray, overlong, a surrogate, and past U+10FFFF. */
 const INVALID_UTF8 = ["ff", "80", "c3", "e4b8", "f09f98", "c080", "eda080", "f4908080"];

@@ -1,5 +1,7 @@
 // What stands for a named hole of a template, such as `@index`.
-import { ODD_WORDS, WORDS } from "./inputs.js";
+
+import { ODD_WORDS } from "../../awkward.js";
+import { WORDS } from "./inputs.js";
 
 /** Characters outside ASCII are escaped, so that a printed case survives a terminal. */
 export const quote = (value) =>

@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { isSync } from "../../../src/flow/streams.js";
 import { loadReader, type ReaderName, type WriterName } from "../../../src/io/formats/registry.js";
 import { planInput } from "../../../src/io/listing/plan-input.js";
+import { rounds } from "../../support.js";
 import { inPieces, read, readCut, readPartitions, SEED, testIo, useFiles, write } from "./harness.js";
 
 interface Format {
@@ -74,7 +75,7 @@ describe.each(FORMATS)("$name", ({ name, record, records, options, knowsItsEnd, 
       await save(saved);
       expect(await read(name, file(name), { minPartitions })).toEqual(saved.flat());
     });
-    await fc.assert(property, { ...SEED, numRuns: 120 });
+    await fc.assert(property, { ...SEED, numRuns: rounds(120) });
   });
 
   test.each(["gzip", "zstd", "snappy"])("compresses with %s, empty parts too", async (compression) => {

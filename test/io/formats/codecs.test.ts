@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { snappy } from "../../../src/io/codecs/snappy.js";
 import { InputError } from "../../../src/messages/errors.js";
+import { rounds } from "../../support.js";
 import { fixture, inPieces, read, readCut, readPartitions, SEED, useFiles, write } from "./harness.js";
 
 const file = useFiles();
@@ -53,7 +54,7 @@ describe.each([
       if (typeof result !== "string") expect(result).toBeInstanceOf(InputError);
       else if (hasChecksum) expect(result === text).toBe(true);
     });
-    await fc.assert(property, { ...SEED, numRuns: 20 });
+    await fc.assert(property, { ...SEED, numRuns: rounds(20) });
   });
 });
 

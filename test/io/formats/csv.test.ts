@@ -3,6 +3,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
+import { rounds } from "../../support.js";
 import { read, readCut, SEED, sweep, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();
@@ -44,7 +45,7 @@ describe("splits", () => {
         }
       },
     );
-    await fc.assert(property, { ...SEED, numRuns: 4 });
+    await fc.assert(property, { ...SEED, numRuns: rounds(4) });
   });
 
   test("finds no separator inside a character", async () => {

@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { afterEach, beforeEach, expect, onTestFinished, test } from "vitest";
 import { listen } from "../../compiler/fuzz/events.js";
 import { Random } from "../../compiler/fuzz/random.js";
-import { sharedContext } from "../../support.js";
+import { rounds, sharedContext } from "../../support.js";
 import { damaged, damagedParquet } from "./damage/edits.js";
 import { SAMPLES } from "./damage/samples.js";
 import { fixture, read, useFiles } from "./harness.js";
 
-const ROUNDS = Number(process.env.DAMAGE_ROUNDS ?? 24);
+const ROUNDS = Number(process.env.DAMAGE_ROUNDS ?? rounds(24));
 /** A job takes far longer than a reader alone. */
 const ROUNDS_FOR_A_JOB = 6;
 /** A reader that obeyed a huge count would pass these. */

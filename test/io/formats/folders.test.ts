@@ -87,7 +87,7 @@ describe.each(["csv", "json", "parquet"] as const)("key=value folders of %s", (f
 
   test("do not hide the format", async () => {
     await place(sales);
-    expect(await detectFormat(file(`${format}/sales`), false, testIo())).toBe(format);
+    expect((await detectFormat(file(`${format}/sales`), false, testIo())).format).toBe(format);
   });
 });
 

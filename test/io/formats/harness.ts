@@ -10,6 +10,7 @@ import { loadReader, loadWriter, type ReaderName, type WriterName } from "../../
 import { planInput } from "../../../src/io/listing/plan-input.js";
 import type { FileSplit } from "../../../src/io/listing/splits.js";
 import { partName } from "../../../src/plan/plan.js";
+import { IS_FULL } from "../../support.js";
 
 export const SEED = { seed: 20_240_229 };
 
@@ -117,10 +118,11 @@ export async function inPieces<T>(size: number, body: () => Promise<T>): Promise
   }
 }
 
-/** The result at every split size from one byte up, and with a tiny read buffer. */
+/** The result at every split size from one byte up, and with a tiny read buffer. A quick run takes every fifth size. */
 export async function sweep(format: ReaderName, path: string, options = {}): Promise<unknown[][]> {
   const results = [];
-  for (let size = 1; size <= statSync(path).size; size++) results.push(await readCut(format, path, size, options));
+  for (let size = IS_FULL ? 1 : 4; size <= statSync(path).size; size += IS_FULL ? 1 : 5)
+    results.push(await readCut(format, path, size, options));
   for (const size of [1, 2, 3]) results.push(await inPieces(size, () => readCut(format, path, size + 3, options)));
   return results;
 }

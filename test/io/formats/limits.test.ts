@@ -2,7 +2,7 @@
 import { truncateSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { LocalFileSystem } from "../../../src/io/file-systems/local.js";
-import { runJob } from "../../support.js";
+import { fullTest, runJob, sampled } from "../../support.js";
 import { read, readCut, testIo, useFiles } from "./harness.js";
 
 const file = useFiles();
@@ -27,28 +27,33 @@ const COLUMNS = "has more than 1,000,000 columns";
 const FIELDS = "has over 2 fields, but there are 2 columns";
 const QUOTE = "has a quoted field of over 16,777,216";
 
-test.each([
-  ["json", "a line of brackets", "1\n", "[", {}, 5, `line 2 of .* ${DEEP}`],
-  ["json", "a line of objects", "", '{"":', {}, 5, DEEP],
-  ["json", "a second value on a line", "1\n{}", "[", {}, 5, DEEP],
-  ["json", "one array", "[1,\n", "[", {}, 5, `line 2 of .* ${DEEP}`],
-  ["json", "a document", "{\n", '"a":[[[{\n', {}, 5, DEEP],
-  ["json", "a string in an array", '["', "x", {}, 41, "longer than 40.0 MiB"],
-  ["csv", "a row", "a,b\n1,2\n", "x,", {}, 5, `line 3 of .* ${FIELDS}`],
-  ["csv", "a first row", "a;b\n", "x;", { inferTypes: true }, 5, `line 2 of .* ${FIELDS}`],
-  ["csv", "a row with a long separator", "", "x::", { separator: "::", header: ["a", "b"] }, 5, FIELDS],
-  ["csv", "a row of quoted line ends", "a,b\n1,2\n", '"x\n",', {}, 5, `line 3 of .* ${FIELDS}`],
-  ["csv", "a header", "", "x\t", {}, 5, COLUMNS],
-  ["csv", "a header of quoted line ends", "", '"x\n",', {}, 33, COLUMNS],
-  ["csv", "a first row with no header", "", "1|", { header: false }, 5, COLUMNS],
-  ["csv", "an open quote", 'a,b\n1,"', "yyyyyyy\n", {}, 33, `line 2 of .* ${QUOTE}`],
-  ["csv", "an open quote in the header", '"a,b\n', "1,2\n", {}, 33, `line 1 of .* ${QUOTE}`],
-  ["csv", "a quoted line", 'a,b\n1,2\n3,"', "x", {}, 33, `line 3 of .* ${QUOTE}`],
-  ["csv", "doubled quotes", 'a,b\n1,2\n3,"', 'a""\n', {}, 24, QUOTE],
-  ["csv", "a line with no separator", "a,b\n", "x", {}, 41, "longer than 40.0 MiB"],
-  ["text", "a line", "", "x", {}, 41, "longer than 40.0 MiB"],
-  ["text", "a record", "", "x\n", { delimiter: "##" }, 41, "longer than 40.0 MiB"],
-])("%s: %s without end", async (format, _name, head, unit, options, mostMib, words) => {
+test.each(
+  sampled(
+    [
+      ["json", "a line of brackets", "1\n", "[", {}, 5, `line 2 of .* ${DEEP}`],
+      ["json", "a line of objects", "", '{"":', {}, 5, DEEP],
+      ["json", "a second value on a line", "1\n{}", "[", {}, 5, DEEP],
+      ["json", "one array", "[1,\n", "[", {}, 5, `line 2 of .* ${DEEP}`],
+      ["json", "a document", "{\n", '"a":[[[{\n', {}, 5, DEEP],
+      ["json", "a string in an array", '["', "x", {}, 41, "longer than 40.0 MiB"],
+      ["csv", "a row", "a,b\n1,2\n", "x,", {}, 5, `line 3 of .* ${FIELDS}`],
+      ["csv", "a first row", "a;b\n", "x;", { inferTypes: true }, 5, `line 2 of .* ${FIELDS}`],
+      ["csv", "a row with a long separator", "", "x::", { separator: "::", header: ["a", "b"] }, 5, FIELDS],
+      ["csv", "a row of quoted line ends", "a,b\n1,2\n", '"x\n",', {}, 5, `line 3 of .* ${FIELDS}`],
+      ["csv", "a header", "", "x\t", {}, 5, COLUMNS],
+      ["csv", "a header of quoted line ends", "", '"x\n",', {}, 33, COLUMNS],
+      ["csv", "a first row with no header", "", "1|", { header: false }, 5, COLUMNS],
+      ["csv", "an open quote", 'a,b\n1,"', "yyyyyyy\n", {}, 33, `line 2 of .* ${QUOTE}`],
+      ["csv", "an open quote in the header", '"a,b\n', "1,2\n", {}, 33, `line 1 of .* ${QUOTE}`],
+      ["csv", "a quoted line", 'a,b\n1,2\n3,"', "x", {}, 33, `line 3 of .* ${QUOTE}`],
+      ["csv", "doubled quotes", 'a,b\n1,2\n3,"', 'a""\n', {}, 24, QUOTE],
+      ["csv", "a line with no separator", "a,b\n", "x", {}, 41, "longer than 40.0 MiB"],
+      ["text", "a line", "", "x", {}, 41, "longer than 40.0 MiB"],
+      ["text", "a record", "", "x\n", { delimiter: "##" }, 41, "longer than 40.0 MiB"],
+    ],
+    2,
+  ),
+)("%s: %s without end", async (format, _name, head, unit, options, mostMib, words) => {
   const io = testIo({ longestLine: 40 * MIB });
   await expect(read(format, endless(head, unit, mostMib), options, io)).rejects.toThrow(new RegExp(words));
 });
@@ -72,26 +77,28 @@ test("a JSON record that no heap of the run could hold is refused before it is p
   expect(stderr).toMatch(/line 1 of wide.json has over [\d,]+ values, more than a heap of/);
 });
 
-test.each([
-  ["json", `{"a":1}\n${"[".repeat(5 * MIB)}\n{"a":2}\n`, [{ a: 1 }, { a: 2 }]],
-  ["json", `1\n[${"[],".repeat(2 * MIB)}\n2\n`, [1, 2]],
-  ["json", `[1,${"[".repeat(3 * MIB)}${"]".repeat(3 * MIB)},2]`, [1, 2]],
-  ["csv", `a;b\n${"x;".repeat(3 * MIB)}\n1;2\n`, [{ a: "1", b: "2" }]],
-  [
-    "csv",
-    `a,b\n1,2\n${'"x\n",'.repeat(MIB)}\n3,4\n`,
+test.each(
+  sampled([
+    ["json", `{"a":1}\n${"[".repeat(5 * MIB)}\n{"a":2}\n`, [{ a: 1 }, { a: 2 }]],
+    ["json", `1\n[${"[],".repeat(2 * MIB)}\n2\n`, [1, 2]],
+    ["json", `[1,${"[".repeat(3 * MIB)}${"]".repeat(3 * MIB)},2]`, [1, 2]],
+    ["csv", `a;b\n${"x;".repeat(3 * MIB)}\n1;2\n`, [{ a: "1", b: "2" }]],
     [
-      { a: "1", b: "2" },
-      { a: "3", b: "4" },
+      "csv",
+      `a,b\n1,2\n${'"x\n",'.repeat(MIB)}\n3,4\n`,
+      [
+        { a: "1", b: "2" },
+        { a: "3", b: "4" },
+      ],
     ],
-  ],
-])("%s skips and counts a record past a limit, if asked: case %#", async (format, text, records) => {
+  ]),
+)("%s skips and counts a record past a limit, if asked: case %#", async (format, text, records) => {
   const io = testIo();
   expect(await readCut(format, file("skipped", text), 3 * MIB, { skipBadRecords: true }, io)).toEqual(records);
   expect(io.counts).toEqual({ skippedRecords: 1 });
 });
 
-test("large JSON that is within the limits is read", async () => {
+fullTest("large JSON that is within the limits is read", async () => {
   const records = [{ text: '["{'.repeat(2 * MIB) }, Array(1_200_000).fill([])];
   const lines = records.map((record) => JSON.stringify(record));
   for (const text of [lines.join("\r\n"), `[${lines}]`])
@@ -102,7 +109,7 @@ test("large JSON that is within the limits is read", async () => {
   expect((await read("json", file("deep"), {}, testIo({ settings: { "rdd.limit.depth": "1000001" } }))).length).toBe(2);
 });
 
-test.each([
+fullTest.each([
   ["padding", ",", `${",".repeat(5 * MIB)}`, "2"],
   ["padding with a separator that overlaps itself", "||", `x${"||".repeat(3 * MIB)}`, "2x"],
   ["padding with one that is cut elsewhere", "||", `${"||".repeat(3 * MIB)}`, "2"],
@@ -114,7 +121,7 @@ test.each([
   expect(io.warnings.size).toBe(0);
 });
 
-test("a very long quoted field is read, with its separators and quotes", async () => {
+fullTest("a very long quoted field is read, with its separators and quotes", async () => {
   const value = 'a,"b",'.repeat(MIB);
   for (const a of [value, `\n${value}`]) {
     const path = file("quoted", `\ufeff"${a.replaceAll('"', '""')}",2\n`);

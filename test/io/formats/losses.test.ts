@@ -6,7 +6,7 @@ import { DateTime } from "luxon";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { parseExactly } from "../../../src/io/formats/json/parse.js";
 import type { ReaderName, WriterName } from "../../../src/io/formats/registry.js";
-import { collectWarnings, folderWith, testContext } from "../../support.js";
+import { collectWarnings, folderWith, rounds, testContext } from "../../support.js";
 import { read, SEED, testIo, useFiles, write } from "./harness.js";
 
 type Format = ReaderName & WriterName;
@@ -301,7 +301,7 @@ describe("awkward values", () => {
       const [record] = (await (outcome as Exclude<typeof outcome, Error>).back()) as Record<string, never>[];
       expect((format === "csv" ? textSays : says)(record[isPairs ? 1 : "field"], field)).toBe(true);
     });
-    await fc.assert(property, { ...SEED, numRuns: 200 });
+    await fc.assert(property, { ...SEED, numRuns: rounds(200) });
     expect(quiet).toBeGreaterThan(25);
   });
 });

@@ -6,6 +6,7 @@ import { formatBlockHeader, formatHeader, formatTrailer } from "../../../src/io/
 import { InputError } from "../../../src/messages/errors.js";
 import { encodeRecords } from "../../../src/values/encoding/encode.js";
 import { Tag } from "../../../src/values/encoding/format.js";
+import { rounds } from "../../support.js";
 import { fixture, read, SEED, sweep, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();
@@ -88,7 +89,7 @@ test("survives any batch behind a right checksum", async () => {
     const result = await read("object", containing(damaged), { classes: [Point] }).catch((error) => error);
     expect(Array.isArray(result) || result instanceof InputError).toBe(true);
   });
-  await fc.assert(property, { ...SEED, numRuns: 600 });
+  await fc.assert(property, { ...SEED, numRuns: rounds(600) });
 });
 
 test("asks for an update to read a later version", async () => {

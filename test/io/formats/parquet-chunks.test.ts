@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { parquetMetadata } from "hyparquet";
 import { expect, test } from "vitest";
+import { rounds } from "../../support.js";
 import { read, SEED, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();
@@ -46,7 +47,7 @@ test("the bounds of text hold by UTF-8 bytes, and are exact unless they are long
     expect(least.length <= 16 ? [0] : [0, -1]).toContain(Buffer.compare(Buffer.from(min as Uint8Array), least));
     expect(greatest.length <= 16 ? [0] : [0, 1]).toContain(Buffer.compare(Buffer.from(max as Uint8Array), greatest));
   });
-  await fc.assert(property, { ...SEED, numRuns: 100 });
+  await fc.assert(property, { ...SEED, numRuns: rounds(100) });
 });
 
 test("each row group has statistics of its own", async () => {

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { putNumber } from "../../../src/io/formats/text/put.js";
 import { ByteWriter } from "../../../src/values/encoding/byte-writer.js";
 import { toJson } from "../../../src/values/text.js";
+import { rounds } from "../../support.js";
 import { SEED, useFiles, write } from "./harness.js";
 
 const file = useFiles();
@@ -20,14 +21,14 @@ test("numbers have the digits of String", () => {
     putNumber(out, value);
     return out.written().toString() === String(value);
   });
-  fc.assert(property, { ...SEED, numRuns: 20_000 });
+  fc.assert(property, { ...SEED, numRuns: rounds(20_000) });
 });
 
 test("JSON lines are those of toJson", async () => {
   const kinds = { withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true };
   const value = fc.anything({ ...kinds, withNullPrototype: true, withSparseArray: false, stringUnit: "binary" });
   const records = [
-    ...fc.sample(value, { ...SEED, numRuns: 1000 }),
+    ...fc.sample(value, { ...SEED, numRuns: rounds(1000) }),
     { gone: undefined, first: '"\\\n\x7f\ud800', long: "é".repeat(200), f() {} },
     { toJSON: () => 1 },
     Object.assign([1], { toJSON: () => 2 }),

@@ -10,6 +10,7 @@ import type { Row } from "../../../src/io/formats/rows/rows.js";
 import { planInput } from "../../../src/io/listing/plan-input.js";
 import { replanInput } from "../../../src/io/listing/replan-input.js";
 import { InputError } from "../../../src/messages/errors.js";
+import { rounds } from "../../support.js";
 import { fixture, inPieces, read, SEED, testIo, useFiles, write } from "./harness.js";
 
 const file = useFiles();
@@ -92,7 +93,7 @@ describe("a Delta table", () => {
 
   test("may be empty", async () => {
     expect(await rowsOf(fixture("delta/emptied"))).toEqual({ rows: [], warnings: [] });
-    expect(await detectFormat(fixture("delta/emptied"), false, testIo())).toBe("parquet");
+    expect((await detectFormat(fixture("delta/emptied"), false, testIo())).format).toBe("parquet");
   });
 
   test("may name a file by an absolute URI", async () => {
@@ -148,7 +149,7 @@ describe("a Delta table", () => {
       writeFileSync(inLog(table, 0), bytes);
       await rowsOf(table).catch((error) => expect(error).toBeInstanceOf(InputError));
     });
-    await fc.assert(property, { ...SEED, numRuns: 200 });
+    await fc.assert(property, { ...SEED, numRuns: rounds(200) });
   });
 
   test("is planned anew once a file that it had is dead", async () => {

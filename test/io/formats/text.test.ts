@@ -3,6 +3,7 @@ import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { loadReader } from "../../../src/io/formats/registry.js";
 import { planInput } from "../../../src/io/listing/plan-input.js";
+import { rounds } from "../../support.js";
 import { inPieces, read, readCut, readPartitions, SEED, sweep, testIo, useFiles } from "./harness.js";
 
 const file = useFiles();
@@ -70,7 +71,7 @@ test("cuts at a delimiter as split does, less a last empty piece", async () => {
       expect(await inPieces(piece, () => readCut("text", path, size, { delimiter }))).toEqual(expected);
     },
   );
-  await fc.assert(property, { ...SEED, numRuns: 400 });
+  await fc.assert(property, { ...SEED, numRuns: rounds(400) });
 });
 
 test("takes the delimiter from Hadoop's setting too", async () => {

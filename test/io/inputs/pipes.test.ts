@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { folderWith, JOB_PREAMBLE, RDD_BIN, rdd, sharedContext, startNode, until } from "../../support.js";
+import { folderWith, fullTest, JOB_PREAMBLE, RDD_BIN, rdd, sharedContext, startNode, until } from "../../support.js";
 import { LINES, readBoth, saveSamples, TEXT, zip } from "./kit.js";
 
 const sc = sharedContext();
@@ -97,7 +97,7 @@ test("rdd splits and a program that uses the library read stdin", async () => {
   expect(run).toMatchObject({ status: 0, stdout: "[ { n: '1' } ]\n" });
 });
 
-test("a terminal is refused, and so is a stdin of which the job has taken a part", async () => {
+fullTest("a terminal is refused, and so is a stdin of which the job has taken a part", async () => {
   const cwd = folderWith({
     "job.ts": PRINT,
     "taken.ts": `await new Promise((done) => process.stdin.once("data", done)); ${PRINT}`,

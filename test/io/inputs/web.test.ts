@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import { SparkFiles } from "rddjs";
 import { expect, onTestFinished, test } from "vitest";
-import { collectWarnings, folderWith, JOB_PREAMBLE, rdd, sharedContext, testContext } from "../../support.js";
+import { collectWarnings, folderWith, fullTest, JOB_PREAMBLE, rdd, sharedContext, testContext } from "../../support.js";
 import { LINES, pythonZip, TEXT } from "./kit.js";
 
 const sc = sharedContext("local[2]", { "rdd.store.attempts": "3" });
@@ -142,7 +142,7 @@ test.each([
   expect(await lines(`${base}/${name}`)).toEqual(LINES);
 });
 
-test("an archive is told by its bytes, and an address may only look like a path into one", async () => {
+fullTest("an archive is told by its bytes, and an address may only look like a path into one", async () => {
   const archive = readFileSync(pythonZip(join(folderWith(), "a.zip"), `z.writestr("a", "packed")`));
   const base = await serve((request, response) =>
     request.url === "/a.zip"

@@ -1,8 +1,8 @@
 import { appendFileSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { expect, test } from "vitest";
-import { collectWarnings, folderWith, rdd, sharedContext } from "../../support.js";
+import { expect } from "vitest";
+import { collectWarnings, folderWith, fullTest, rdd, sharedContext } from "../../support.js";
 import { LINES, pythonZip, readBoth, saveSamples, TEXT, zip } from "./kit.js";
 
 const sc = sharedContext();
@@ -11,7 +11,7 @@ const names = async (path: string, options = {}) =>
   (await sc.wholeTextFiles(path, options).keys().collect()).map((uri) => uri.replace(/.*?\.zip\//, ""));
 const written = (body: string, method?: string) => pythonZip(join(folderWith(), "a.zip"), body, method);
 
-test("every reader reads an entry, deflated or stored", async () => {
+fullTest("every reader reads an entry, deflated or stored", async () => {
   const folder = folderWith();
   await saveSamples(sc, folder);
   zip(folder, "-r", "-n", ".parquet:.csv", "some-stored.zip", ".");
@@ -22,7 +22,7 @@ test("every reader reads an entry, deflated or stored", async () => {
   }
 });
 
-test.each([
+fullTest.each([
   ["deflated", []],
   ["stored", ["-0"]],
   ["Zip64", ["-fz"]],
@@ -34,7 +34,7 @@ test.each([
   expect(await lines(join(folder, "A.ZIP"))).toEqual(["first", ...LINES]);
 });
 
-test("an archive may be streamed, or have a comment, a program before it and padding after it", async () => {
+fullTest("an archive may be streamed, or have a comment, a program before it and padding after it", async () => {
   const folder = folderWith({ "a.txt": TEXT });
   const commented = readFileSync(written(`z.writestr("a", "x")\nz.comment = b"PK\\x05\\x06" + b"y" * 60000`));
   const streamed = zip(folder, "-", "a.txt");
@@ -43,7 +43,7 @@ test("an archive may be streamed, or have a comment, a program before it and pad
   expect(await lines(join(folder, "*.zip"))).toEqual([...LINES, "x", ...LINES]);
 });
 
-test("the folders that wrap everything, and the litter of macOS, are passed over", async () => {
+fullTest("the folders that wrap everything, and the litter of macOS, are passed over", async () => {
   const path = written(
     `for name in ["top/in/b", "top/in/a", "top/.DS_Store", "top/in/._a", "__MACOSX/top/in/._a"]: z.writestr(name, name)`,
   );
@@ -52,7 +52,7 @@ test("the folders that wrap everything, and the litter of macOS, are passed over
   expect(await lines(written(`z.writestr("_top/a", "x")`))).toEqual(["x"]);
 });
 
-test("paths and globs lead into an archive, and its subfolders are those of a folder", async () => {
+fullTest("paths and globs lead into an archive, and its subfolders are those of a folder", async () => {
   const path = written(`for name in ["a.txt", "b.log", "x/c.txt", "y/d.txt"]: z.writestr(name, name)`);
   await expect(lines(path)).rejects.toThrow(/a\.zip holds the folder x/);
   expect(await names(path, { recursive: true })).toEqual(["a.txt", "b.log", "x/c.txt", "y/d.txt"]);
@@ -62,7 +62,7 @@ test("paths and globs lead into an archive, and its subfolders are those of a fo
   await expect(lines(`${path}/z`)).rejects.toThrow("a.zip/z does not exist");
 });
 
-test("folders in an archive are columns, and a Delta table in one is read by its log", async () => {
+fullTest("folders in an archive are columns, and a Delta table in one is read by its log", async () => {
   const path = written(`z.writestr("sales/year=2024/a.csv", "n\\n1\\n")`);
   expect(await sc.csvFile(path).collect()).toEqual([{ n: "1", year: "2024" }]);
   const archive = join(folderWith(), "orders.zip");
@@ -70,27 +70,30 @@ test("folders in an archive are columns, and a Delta table in one is read by its
   expect(await sc.parquetFile(archive).collect()).toEqual(await sc.parquetFile("test/fixtures/delta/orders").collect());
 });
 
-test("a folder's archives are read with its files, one inside another too, but binaryFiles keeps them whole", async () => {
-  const folder = folderWith({ "a.txt": "plain\n", "c.zip": "only named so\n", "d.zip/e": "in a real folder\n" });
-  const inner = written(`z.writestr("x", "inner\\n" * 50000)`);
-  const outer = pythonZip(
-    join(folder, "b.zip"),
-    `z.write(${JSON.stringify(inner)}, "in.zip")\nz.writestr("z", "outer")`,
-  );
-  const counts = await sc.textFile(folder, { recursive: true }).countByValue();
-  expect(Object.fromEntries(counts)).toEqual({
-    plain: 1,
-    inner: 50000,
-    outer: 1,
-    "only named so": 1,
-    "in a real folder": 1,
-  });
-  const bytes = (path: string) => sc.binaryFiles(path).values().collect();
-  expect(await bytes(outer)).toEqual([readFileSync(outer)]);
-  expect(await bytes(`${outer}/*`)).toEqual([readFileSync(inner), Buffer.from("outer")]);
-});
+fullTest(
+  "a folder's archives are read with its files, one inside another too, but binaryFiles keeps them whole",
+  async () => {
+    const folder = folderWith({ "a.txt": "plain\n", "c.zip": "only named so\n", "d.zip/e": "in a real folder\n" });
+    const inner = written(`z.writestr("x", "inner\\n" * 50000)`);
+    const outer = pythonZip(
+      join(folder, "b.zip"),
+      `z.write(${JSON.stringify(inner)}, "in.zip")\nz.writestr("z", "outer")`,
+    );
+    const counts = await sc.textFile(folder, { recursive: true }).countByValue();
+    expect(Object.fromEntries(counts)).toEqual({
+      plain: 1,
+      inner: 50000,
+      outer: 1,
+      "only named so": 1,
+      "in a real folder": 1,
+    });
+    const bytes = (path: string) => sc.binaryFiles(path).values().collect();
+    expect(await bytes(outer)).toEqual([readFileSync(outer)]);
+    expect(await bytes(`${outer}/*`)).toEqual([readFileSync(inner), Buffer.from("outer")]);
+  },
+);
 
-test("names may be in any script, have backslashes or lead outside, and a repeated one is named", async () => {
+fullTest("names may be in any script, have backslashes or lead outside, and a repeated one is named", async () => {
   const warnings = collectWarnings();
   const path = written(
     `for i, name in enumerate(["数据.txt", "cafX", "/abs", "../up", "./w\\\\v", "abs"]): z.writestr(name, str(i))`,
@@ -101,18 +104,18 @@ test("names may be in any script, have backslashes or lead outside, and a repeat
   expect(warnings).toEqual([expect.stringContaining("holds abs more than once")]);
 });
 
-test("an archive may have thousands of entries, and a directory longer than the first read", async () => {
+fullTest("an archive may have thousands of entries, and a directory longer than the first read", async () => {
   const path = written(`for i in range(3000): z.writestr(f"{i % 100}/{i}", str(i))`, "ZIP_STORED");
   expect(await sc.wholeTextFiles(`${path}/99`).values().map(Number).max()).toBe(2999);
 });
 
-test("names that Windows wrote in China are read as GBK", async () => {
+fullTest("names that Windows wrote in China are read as GBK", async () => {
   const path = written(`z.writestr("XXXX2024.csv", "1")`);
   writeFileSync(path, readFileSync(path, "latin1").replaceAll("XXXX", "\xca\xfd\xbe\xdd"), "latin1");
   expect(await names(path)).toEqual(["数据2024.csv"]);
 });
 
-test("what cannot be read is named", async () => {
+fullTest("what cannot be read is named", async () => {
   const folder = folderWith({ "a.txt": TEXT, "big.bin": Buffer.alloc(150_000, "x") });
   symlinkSync("a.txt", join(folder, "link"));
   zip(folder, "-P", "secret", "locked.zip", "a.txt");
@@ -127,7 +130,7 @@ test("what cannot be read is named", async () => {
   );
 });
 
-test("a changed byte or a cut gives no other records", async () => {
+fullTest("a changed byte or a cut gives no other records", async () => {
   const path = written(`z.writestr("a", "one\\ntwo\\n" * 9)\nz.writestr("b", "three", zipfile.ZIP_STORED)`);
   const intact = readFileSync(path);
   const expected = await lines(path);
@@ -143,7 +146,7 @@ test("a changed byte or a cut gives no other records", async () => {
   await expect(lines(path)).rejects.toThrow(/a\.zip\/b .* checksum \(CRC\) is wrong/);
 });
 
-test("a new archive is read by the next action, and fails the one that is running", async () => {
+fullTest("a new archive is read by the next action, and fails the one that is running", async () => {
   const path = written(`z.writestr("a", "old")\nz.writestr("b", "old")`);
   const rdd = sc.textFile(path);
   expect(await rdd.collect()).toEqual(["old", "old"]);
@@ -153,7 +156,7 @@ test("a new archive is read by the next action, and fails the one that is runnin
   await expect(changing).rejects.toThrow("a.zip/b changed while it was being read");
 });
 
-test("rdd splits shows the entries, in the format of their names", async () => {
+fullTest("rdd splits shows the entries, in the format of their names", async () => {
   const cwd = folderWith({ "a.csv": "n\n1\n2\n" });
   zip(cwd, "a.zip", "a.csv");
   const { splits } = JSON.parse((await rdd(["splits", "a.zip", "--format", "json"], { cwd })).stdout);
