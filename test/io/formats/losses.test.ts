@@ -302,6 +302,6 @@ describe("awkward values", () => {
       expect((format === "csv" ? textSays : says)(record[isPairs ? 1 : "field"], field)).toBe(true);
     });
     await fc.assert(property, { ...SEED, numRuns: rounds(200) });
-    expect(quiet).toBeGreaterThan(25);
+    expect(quiet).toBeGreaterThan(rounds(25));
   });
 });
