@@ -5,13 +5,32 @@ export const likeAJob = {
   experimental: { viteModuleRunner: false, nodeLoader: false },
 };
 
-export default defineConfig({
+/** They set up packages, find classes by name, or measure the process. All the others share one for each core. */
+const ISOLATED = [
+  "test/packages/{made,setup}.test.ts",
+  "test/io/custom-stores.test.ts",
+  "test/io/formats/damage.test.ts",
+  "test/values/routes.test.ts",
+];
+
+export default defineConfig(({ mode }) => ({
   test: {
     ...likeAJob,
-    include: ["test/**/*.test.ts"],
-    exclude: ["test/servers/**", "test/browser/**"],
+    env: { RDD_TEST_DEPTH: mode },
     maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "shared",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/servers/**", "test/browser/**", ...ISOLATED],
+          isolate: false,
+        },
+      },
+      { extends: true, test: { name: "isolated", include: ISOLATED } },
+    ],
   },
-});
+}));

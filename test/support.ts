@@ -18,8 +18,8 @@ export const fullTest = test.runIf(IS_FULL);
 /** All the cases of a sweep in a full run, and otherwise the first `quick`. */
 export const sampled = (cases, quick = 1) => (IS_FULL ? cases : cases.slice(0, quick));
 
-/** How many rounds a seeded test makes: all in a full run, and otherwise the first fifth. */
-export const rounds = (full) => (IS_FULL ? full : Math.ceil(full / 5));
+/** How many rounds a seeded test makes: all in a full run, and otherwise the first tenth. */
+export const rounds = (full) => (IS_FULL ? full : Math.ceil(full / 10));
 
 export function newContext(master = "local[2]", settings = {}) {
   return new SparkContext(new SparkConf().setMaster(master).setAll(Object.entries(settings)));

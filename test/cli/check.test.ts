@@ -1,14 +1,15 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith, fullTest, JOB_PREAMBLE, rdd } from "../support.js";
+import { folderWith, fullTest, JOB_PREAMBLE, rdd, sampled } from "../support.js";
 
 test("--update records, a later run agrees, and a change shows as a diff and in JUnit", async () => {
+  const masters = sampled(["local", "local[2]"]);
   const cwd = folderWith({
     "in.txt": "a\n<b>\n",
     "out/part-00000": "from an earlier run\n",
     "jobs/upper.ts": `${JOB_PREAMBLE} const lines = sc.textFile(process.argv[2], 3); console.log(await lines.count()); await lines.map((l) => l.toUpperCase()).saveAsTextFile("out");`,
-    "jobs/smoke.yaml": '# Mine.\njobs:\n  - job: upper.ts\n    args: [in.txt]\n    masters: [local, "local[2]"]\n',
+    "jobs/smoke.yaml": `# Mine.\njobs:\n  - job: upper.ts\n    args: [in.txt]\n    masters: ${JSON.stringify(masters)}\n`,
   });
   expect(await rdd(["check"], { cwd })).toMatchObject({ status: 1, stdout: expect.stringContaining("--update") });
   expect((await rdd(["check", "--update"], { cwd })).status).toBe(0);
@@ -17,7 +18,7 @@ test("--update records, a later run agrees, and a change shows as a diff and in 
   );
   expect(await rdd(["check"], { cwd })).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/2 passed, 0 failed\n$/),
+    stdout: expect.stringMatching(`${masters.length} passed, 0 failed\n$`),
   });
   expect([readdirSync(cwd).sort(), readFileSync(join(cwd, "out/part-00000"), "utf8")]).toEqual([
     ["in.txt", "jobs", "out"],
@@ -28,7 +29,9 @@ test("--update records, a later run agrees, and a change shows as a diff and in 
   const { status, stdout } = await rdd(["check", "--junit", "reports/smoke.xml"], { cwd });
   expect(status).toBe(1);
   expect(stdout).toMatch(/out\/part-00000 differs[\s\S]*-<B>\s+\+<C>/);
-  expect(readFileSync(join(cwd, "reports/smoke.xml"), "utf8")).toMatch(/tests="2" failures="2"[\s\S]*\+&#60;C&#62;/);
+  expect(readFileSync(join(cwd, "reports/smoke.xml"), "utf8")).toMatch(
+    new RegExp(`tests="${masters.length}" failures="${masters.length}".*\\+&#60;C&#62;`, "s"),
+  );
 });
 
 fullTest("a job that hangs or fails is a failure, even with --update", async () => {

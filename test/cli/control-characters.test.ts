@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { print } from "../../src/messages/printing.js";
-import { folderWith, JOB_PREAMBLE, rdd, runJob, startNode } from "../support.js";
+import { folderWith, JOB_PREAMBLE, rdd, runJob, sampled, startNode } from "../support.js";
 
 /** It starts with a colour that is not one of ours, then has C0, DEL, C1 and both kinds of reordering. */
 const NASTY = "\x1b[35m\x07\r\x7f\x9b\u202e\u2066";
@@ -60,16 +60,16 @@ async function printed(args, files, input = "") {
   return stdout + stderr;
 }
 
-test.each(ANYWHERE)("%s is escaped, and keeps our colours", async (_name, args, files) => {
+test.each(sampled(ANYWHERE, 2))("%s is escaped, and keeps our colours", async (_name, args, files) => {
   expect(await printed(args, files)).toMatch(OURS);
 });
 
-test.each(UNCOLOURED)("%s is escaped", async (_name, args, files) => {
+test.each(sampled(UNCOLOURED, 2))("%s is escaped", async (_name, args, files) => {
   expect(await printed(args, files)).toContain("\\u202e");
 });
 
 describe.skipIf(process.platform === "win32")("a file's name", () => {
-  test.each(FILE_NAMES)("is escaped in %s", async (_name, args, files) => {
+  test.each(sampled(FILE_NAMES, 2))("is escaped in %s", async (_name, args, files) => {
     expect(await printed(args, files)).toContain(SHOWN);
   });
 

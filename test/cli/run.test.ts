@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { folderWith, JOB_PREAMBLE, ROOT, rdd, readParts, runJob } from "../support.js";
+import { folderWith, JOB_PREAMBLE, ROOT, rdd, readParts, runJob, sampled } from "../support.js";
 
 const WORDCOUNT = join(ROOT, "jobs", "wordcount.ts");
 
@@ -90,19 +90,24 @@ test("what tasks print arrives in whole lines, before the action ends, even from
 });
 
 describe("bad input gets the value, the place, the fix and the status", () => {
-  test.each([
-    [["run", "nope.ts"], /nope\.ts does not exist/],
-    [["run", WORDCOUNT, "--master", "locl"], /"locl"[\s\S]*local\[4\]/],
-    [["run", WORDCOUNT, "--mastr", "local"], /--mastr[\s\S]*--master/],
-    [["run", WORDCOUNT, "--conf", "rdd.memroy=1g"], /rdd\.memroy[\s\S]*did you mean rdd\.memory/],
-    [["run", WORDCOUNT, "--memory", "lots"], /"lots"[\s\S]*512m/],
-    [["run", WORDCOUNT, "--report", "run.txt"], /run\.txt[\s\S]*\.json/],
-    [["run", WORDCOUNT, "--config", "typo.yaml"], /mastr[\s\S]*typo\.yaml:2[\s\S]*did you mean master/],
-    [["run", WORDCOUNT, "--config", "broken.yaml"], /not valid YAML[\s\S]*broken\.yaml:\d/],
-    [["splits"], /a path or --list/],
-    [["splits", "--list", "1", "--min", "x"], /--min cannot be "x"/],
-    [["frobnicate"], /frobnicate/],
-  ])("%j", async (args, message) => {
+  test.each(
+    sampled(
+      [
+        [["run", "nope.ts"], /nope\.ts does not exist/],
+        [["run", WORDCOUNT, "--master", "locl"], /"locl"[\s\S]*local\[4\]/],
+        [["run", WORDCOUNT, "--mastr", "local"], /--mastr[\s\S]*--master/],
+        [["run", WORDCOUNT, "--conf", "rdd.memroy=1g"], /rdd\.memroy[\s\S]*did you mean rdd\.memory/],
+        [["run", WORDCOUNT, "--memory", "lots"], /"lots"[\s\S]*512m/],
+        [["run", WORDCOUNT, "--report", "run.txt"], /run\.txt[\s\S]*\.json/],
+        [["run", WORDCOUNT, "--config", "typo.yaml"], /mastr[\s\S]*typo\.yaml:2[\s\S]*did you mean master/],
+        [["run", WORDCOUNT, "--config", "broken.yaml"], /not valid YAML[\s\S]*broken\.yaml:\d/],
+        [["splits"], /a path or --list/],
+        [["splits", "--list", "1", "--min", "x"], /--min cannot be "x"/],
+        [["frobnicate"], /frobnicate/],
+      ],
+      3,
+    ),
+  )("%j", async (args, message) => {
     const cwd = folderWith({ "typo.yaml": "memory: 1g\nmastr: local\n", "broken.yaml": "a: [\n" });
     const { status, stdout, stderr } = await rdd(args, { cwd });
     expect([status, stdout]).toEqual([2, ""]);
@@ -110,42 +115,47 @@ describe("bad input gets the value, the place, the fix and the status", () => {
     expect(stderr).toContain("fix:");
   });
 
-  test.each([
-    ["a syntax error", "\nconst 中 = ;", /SyntaxError[\s\S]*job\.ts:2:11/],
-    ["a missing import", '\nimport "./gone";', /job\.ts imports gone, which does not exist/],
-    ["a missing export", '\nimport { Sparkcontext } from "rddjs"; Sparkcontext;', /Sparkcontext/],
-    [
-      "a missing input",
-      '\nawait sc.textFile("gone.txt").saveAsTextFile("out");',
-      /gone\.txt does not exist\s+at job\.ts:2/,
-    ],
-    [
-      "an existing output",
-      '\nawait sc.range(0, 1).saveAsTextFile(".");',
-      /already exists\s+at job\.ts:2[\s\S]*--overwrite/,
-    ],
-    [
-      "a throwing callback",
-      '\nawait sc.range(0, 9).map((n) =>\nn.a.b).saveAsTextFile("out");',
-      /map failed in partition \d: TypeError[\s\S]*job\.ts:3/,
-    ],
-    [
-      "a thrown string",
-      '\nawait sc.range(0, 9).filter(() => { throw "odd\\x1b[2J"; })\n.count();',
-      /filter failed.*odd\\x1b\[2J[\s\S]*job\.ts:2/,
-    ],
-    [
-      "a failure that nobody awaits",
-      '\nsc.range(0, 1).map(() => JSON.parse("{")).count();',
-      /SyntaxError[\s\S]*job\.ts:2/,
-    ],
-    ["an error on the driver", "\n\nnull.x;", /TypeError[\s\S]*job\.ts:3/],
-    [
-      "an action after stop",
-      "await sc.stop();\nawait sc.range(0, 1).count();",
-      /after the SparkContext had stopped\s+at job\.ts:2/,
-    ],
-  ])("%s", async (_name, body, message) => {
+  test.each(
+    sampled(
+      [
+        ["a syntax error", "\nconst 中 = ;", /SyntaxError[\s\S]*job\.ts:2:11/],
+        ["a missing import", '\nimport "./gone";', /job\.ts imports gone, which does not exist/],
+        ["a missing export", '\nimport { Sparkcontext } from "rddjs"; Sparkcontext;', /Sparkcontext/],
+        [
+          "a missing input",
+          '\nawait sc.textFile("gone.txt").saveAsTextFile("out");',
+          /gone\.txt does not exist\s+at job\.ts:2/,
+        ],
+        [
+          "an existing output",
+          '\nawait sc.range(0, 1).saveAsTextFile(".");',
+          /already exists\s+at job\.ts:2[\s\S]*--overwrite/,
+        ],
+        [
+          "a throwing callback",
+          '\nawait sc.range(0, 9).map((n) =>\nn.a.b).saveAsTextFile("out");',
+          /map failed in partition \d: TypeError[\s\S]*job\.ts:3/,
+        ],
+        [
+          "a thrown string",
+          '\nawait sc.range(0, 9).filter(() => { throw "odd\\x1b[2J"; })\n.count();',
+          /filter failed.*odd\\x1b\[2J[\s\S]*job\.ts:2/,
+        ],
+        [
+          "a failure that nobody awaits",
+          '\nsc.range(0, 1).map(() => JSON.parse("{")).count();',
+          /SyntaxError[\s\S]*job\.ts:2/,
+        ],
+        ["an error on the driver", "\n\nnull.x;", /TypeError[\s\S]*job\.ts:3/],
+        [
+          "an action after stop",
+          "await sc.stop();\nawait sc.range(0, 1).count();",
+          /after the SparkContext had stopped\s+at job\.ts:2/,
+        ],
+      ],
+      6,
+    ),
+  )("%s", async (_name, body, message) => {
     const { cwd, status, stderr } = await runJob(body, ["--report", "run.json"]);
     expect([status, readdirSync(cwd).sort()]).toEqual([1, ["job.ts", "run.json"]]);
     expect(stderr).toMatch(message);

@@ -101,7 +101,7 @@ test.each(
       ],
       ["a cache", (rows) => ((cached) => cached.union(cached.map((row) => row.length)))(rows.cache())],
     ],
-    3,
+    2,
   ),
 )("%s come out as on the plain path, with room and without", (_name, build) => expectSame(LINES, build));
 

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { BatchJoiner, unjoin } from "../../src/task/batch-joiner.js";
-import { runJob, sharedContext } from "../support.js";
+import { runJob, sampled, sharedContext } from "../support.js";
 
 const sc = sharedContext();
 const small = sharedContext("local[2]", { "rdd.memory": "1m" });
@@ -25,12 +25,14 @@ test("tiny batches are joined in order, can be parted again, and large records d
   expect([...unjoin(encoded[1].records, encoded[1].ends)]).toEqual([[1, 2], [3]]);
 });
 
-test.each([
-  ["an async generator", "ids.mapPartitions(async function* (it) { for (const id of it) yield row(id); })"],
-  ["steps after one", "ids.mapPartitions(async function* (it) { yield* it; }).flatMap((id) => [row(id)])"],
-  ["a stream", "ids.mapPartitions((it) => Readable.from(it.map(row)))"],
-  ["mapAsync", "ids.mapAsync(async (id) => row(id), { concurrency: 1 })"],
-])("the records of %s take about as few bytes as a generator's", async (_name, source) => {
+test.each(
+  sampled([
+    ["an async generator", "ids.mapPartitions(async function* (it) { for (const id of it) yield row(id); })"],
+    ["steps after one", "ids.mapPartitions(async function* (it) { yield* it; }).flatMap((id) => [row(id)])"],
+    ["a stream", "ids.mapPartitions((it) => Readable.from(it.map(row)))"],
+    ["mapAsync", "ids.mapAsync(async (id) => row(id), { concurrency: 1 })"],
+  ]),
+)("the records of %s take about as few bytes as a generator's", async (_name, source) => {
   const { cwd, stderr } = await runJob(
     `import { Readable } from "node:stream";
     const ids = sc.range(0, 40_000, 1, 1), row = (id) => ({ id, name: "n" + id });

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { PartialCombiner } from "../../src/shuffle/combiner.js";
 import { Workspace } from "../../src/shuffle/workspace.js";
 import { measure } from "../../src/values/size.js";
-import { sharedContext } from "../support.js";
+import { sampled, sharedContext } from "../support.js";
 
 const put = (seen, word) => Object.assign(seen, { [word]: 1 });
 const hot = () => "hot";
@@ -49,7 +49,7 @@ function fill([keyOf, zero, merge], records, share) {
   return { steps: table.growth.effort, evicted: [...evicted] };
 }
 
-describe.each(Object.entries(GROWING))("%s", (_name, growing) => {
+describe.each(sampled(Object.entries(GROWING), 3))("%s", (_name, growing) => {
   test("is measured in steps that are linear in the records", () => {
     for (const records of [20_000, 80_000]) expect(fill(growing, records, 64 << 20).steps).toBeLessThan(50 * records);
   });

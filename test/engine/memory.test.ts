@@ -4,20 +4,25 @@ import { StorageLevel } from "rddjs";
 import { describe, expect, test } from "vitest";
 import { Workspace } from "../../src/shuffle/workspace.js";
 import { Batcher } from "../../src/task/batcher.js";
-import { folderWith, fullTest, runJob, sharedContext, testContext } from "../support.js";
+import { folderWith, fullTest, runJob, sampled, sharedContext, testContext } from "../support.js";
 
 const small = sharedContext("local[2]", { "rdd.memory": "2m" });
 const large = sharedContext();
 const rows = (sc) => sc.range(0, 60_000, 1, 3).map((n) => [`key ${(n * 7919) % 20_011}`, n]);
 
-test.each([
-  ["reduceByKey", (rdd) => rdd.reduceByKey((a, b) => a + b, 2)],
-  ["groupByKey", (rdd) => rdd.groupByKey(1)],
-  ["join", (rdd) => rdd.join(rdd, 2)],
-  ["distinct", (rdd) => rdd.keys().distinct(1)],
-  ["sortByKey", (rdd) => rdd.sortByKey(false, 2)],
-  ["an iterator over an asynchronous source", (rdd) => rdd.mapAsync(async (x) => x).mapPartitions((it) => it)],
-])("%s gives the same records in the same order past its budget", async (_name, operate) => {
+test.each(
+  sampled(
+    [
+      ["reduceByKey", (rdd) => rdd.reduceByKey((a, b) => a + b, 2)],
+      ["groupByKey", (rdd) => rdd.groupByKey(1)],
+      ["join", (rdd) => rdd.join(rdd, 2)],
+      ["distinct", (rdd) => rdd.keys().distinct(1)],
+      ["sortByKey", (rdd) => rdd.sortByKey(false, 2)],
+      ["an iterator over an asynchronous source", (rdd) => rdd.mapAsync(async (x) => x).mapPartitions((it) => it)],
+    ],
+    2,
+  ),
+)("%s gives the same records in the same order past its budget", async (_name, operate) => {
   const digest = (sc) =>
     operate(rows(sc))
       .mapPartitions((it) => [
@@ -43,12 +48,14 @@ describe("large records after small ones", () => {
   const UNEVEN = `const text = (n) => Buffer.alloc(n < 20_000 ? 10 : 100_000, n + " ").toString("latin1");
     const pairs = sc.range(0, 20_060, 1, 1).map((n) => [n, { body: [text(n)] }]);`;
 
-  test.each([
-    "sortByKey(true, 1)",
-    "groupByKey(1)",
-    "reduceByKey((a) => a, 1)",
-    "mapAsync(async (x) => x).mapPartitions((records) => records)",
-  ])("spill in %s", async (operation) => {
+  test.each(
+    sampled([
+      "sortByKey(true, 1)",
+      "groupByKey(1)",
+      "reduceByKey((a) => a, 1)",
+      "mapAsync(async (x) => x).mapPartitions((records) => records)",
+    ]),
+  )("spill in %s", async (operation) => {
     const args = ["--quiet", "--memory", "4m", "--report", "run.json"];
     const { cwd, stdout } = await runJob(`${UNEVEN} console.log(await pairs.${operation}.count());`, args);
     const { jobs } = JSON.parse(readFileSync(join(cwd, "run.json"), "utf8"));

@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith, ROOT, rdd, runJob, startNode } from "../support.js";
+import { folderWith, ROOT, rdd, runJob, sampled, startNode } from "../support.js";
 
 test("a job imports its own files in every spelling, and no top level runs again in a worker", async () => {
   const { stdout, stderr } = await runJob(
@@ -37,7 +37,7 @@ test("decorators and using, which Node 20 lacks", async () => {
   expect(stdout + stderr).toBe("[ 4 ]\nclosed\n");
 });
 
-test.each(["job.js", "job.mjs", "job.mts"])("%s is a module too, with a shebang and CRLF", async (name) => {
+test.each(sampled(["job.js", "job.mjs", "job.mts"]))("%s is a module too, with a shebang and CRLF", async (name) => {
   const source =
     '#!/usr/bin/env node\r\nimport { SparkContext } from "rddjs";\r\nconst k = 2\r\nconsole.log(await new SparkContext().range(0, 3).map((x) => x * k).sum())';
   expect((await rdd(["run", name, "--quiet"], { cwd: folderWith({ [name]: source }) })).stdout).toBe("6\n");

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { Cargo } from "../../src/backend/spark/cargo.js";
 import { parseJson } from "../../src/loader/project/json.js";
 import { readTsconfig } from "../../src/loader/project/read-tsconfig.js";
-import { folderWith, rdd } from "../support.js";
+import { folderWith, rdd, sampled } from "../support.js";
 
 const DOUBLE = "export const double = (n: number) => n * 2;";
 const tsconfig = (compilerOptions, rest = {}) => JSON.stringify({ compilerOptions, ...rest });
@@ -282,7 +282,7 @@ describe("a workspace", () => {
   });
 });
 
-test.each(["./maths", "dash", "live"])("a name that %s does not export has its line", async (specifier) => {
+test.each(sampled(["./maths", "dash", "live"]))("a name that %s does not export has its line", async (specifier) => {
   const lines = await linesOf({
     ...DASH,
     "node_modules/live/index.js": "export const n = 0;",

@@ -2,12 +2,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT, rdd } from "../support.js";
+import { ROOT, rdd, sampled } from "../support.js";
 
 const cwd = join(ROOT, "test", "packages", "real");
 const jobs = readdirSync(cwd).filter((name) => name.endsWith(".ts"));
 
-test.concurrent.each(jobs)("%s", async (job) => {
+test.concurrent.each(sampled(jobs, 3))("%s", async (job) => {
   const { stdout, stderr } = await rdd(["run", job, "--master", "local[2]", "--quiet"], { cwd });
   expect({ stdout, stderr }).toEqual({
     stdout: readFileSync(join(cwd, job.replace(/ts$/, "out")), "utf8"),

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { folderWith, rdd, runJob, sharedContext } from "../../support.js";
+import { folderWith, rdd, runJob, sampled, sharedContext } from "../../support.js";
 import { fixture } from "./harness.js";
 
 const sc = sharedContext();
@@ -114,13 +114,15 @@ test("count agrees with collect on broken JSON, and the report counts what was s
 describe("rdd splits", () => {
   const explain = async (...args: string[]) => JSON.parse((await rdd(["splits", "--format", "json", ...args])).stdout);
 
-  test.each([
-    ["quoted.csv", 3],
-    ["types.json", 3],
-    ["sales", 2],
-    ["block-gz.seq", 5],
-    ["lines.txt.bz2", 5],
-  ])("tells the format of %s", async (name, records) => {
+  test.each(
+    sampled([
+      ["quoted.csv", 3],
+      ["types.json", 3],
+      ["sales", 2],
+      ["block-gz.seq", 5],
+      ["lines.txt.bz2", 5],
+    ]),
+  )("tells the format of %s", async (name, records) => {
     const { splits } = await explain(fixture(`spark/${name}`), "--min", "3");
     expect(splits.reduce((total, split) => total + split.records, 0)).toBe(records);
   });
