@@ -9,7 +9,7 @@ import { json } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { snippet } from "./manual.js";
-import { folderWith, ROOT, rdd, runJob, testContext } from "./support.js";
+import { folderWith, ROOT, rdd, runJob, sampled, testContext } from "./support.js";
 
 const pages = ["README.md", "README.zh-CN.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)]
   .filter((name) => name.endsWith(".md"))
@@ -19,7 +19,7 @@ const examples = (pattern) =>
     Array.from(text.matchAll(pattern), ([, input, output], i) => [`${name} ${i + 1}`, input, output]),
   );
 
-test.each(examples(/```ts\n(import(?:(?!```).)*)```\s+```text\n(.*?)```/gs))(
+test.each(sampled(examples(/```ts\n(import(?:(?!```).)*)```\s+```text\n(.*?)```/gs)))(
   "the job in %s",
   async (_name, source, output) => {
     const { stdout, stderr } = await rdd([
@@ -33,10 +33,10 @@ test.each(examples(/```ts\n(import(?:(?!```).)*)```\s+```text\n(.*?)```/gs))(
   },
 );
 
-test.each(examples(/```console\n\$ rdd (splits .*?)\n(.*?)```/gs))(
+test.each(sampled(examples(/```console\n\$ rdd ((?:splits|head) .*?)\n(.*?)```/gs), 2))(
   "the command in %s",
   async (_name, command, output) => {
-    expect((await rdd(command.split(" "))).stdout).toBe(output);
+    expect((await rdd(command.split(" "), { env: { COLUMNS: "80" } })).stdout).toBe(output);
   },
 );
 

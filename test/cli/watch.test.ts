@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith, JOB_PREAMBLE, startRdd } from "../support.js";
+import { folderWith, fullTest, JOB_PREAMBLE, startRdd } from "../support.js";
 
 function watch(files) {
   const cwd = folderWith(files);
@@ -33,7 +33,7 @@ test("it runs again when a file of the job or its input changes, and goes on aft
   expect(readdirSync(join(cwd, "scratch"))).toEqual([]);
 });
 
-test("a change ends a run that never would, and output from before the watch is not replaced", async () => {
+fullTest("a change ends a run that never would, and output from before the watch is not replaced", async () => {
   const { cwd, save, printed, child, ended } = watch({
     "job.ts": 'console.log("looping"); for (;;);',
     "out/part-00000": "mine",

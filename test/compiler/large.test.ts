@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { HashPartitioner } from "rddjs";
 import { expect, test } from "vitest";
-import { folderWith, JOB_PREAMBLE, RDD_BIN, readParts, sampled, sharedContext } from "../support.js";
+import { folderWith, fullTest, JOB_PREAMBLE, RDD_BIN, readParts, sampled, sharedContext } from "../support.js";
 
 const plain = sharedContext("local[2]", { "rdd.optimize": false });
 const compiled = sharedContext("local[2]");
@@ -105,15 +105,13 @@ test.each(
   ),
 )("%s come out as on the plain path, with room and without", (_name, build) => expectSame(LINES, build));
 
-test.each(
-  sampled([
-    ["a key of another type", ([word, , n], i) => [i ? +n : word, 1]],
-    ["a value of another type", ([word, , n], i) => [word, i ? undefined : +n]],
-    ["-0 and NaN", ([, id], i) => [i ? [-0, NaN][id % 2] : id - 0.5, 1]],
-    ["half of a surrogate pair", ([word], i) => [i ? "😀".slice(0, 1) + word : word, 1]],
-    ["a longer vector", ([word, id, n], i) => [word, (i ? [id, n, n] : [id, n]).map(Number)]],
-  ]),
-)("%s, late in a large table, loses nothing", (_name, toPair) => {
+fullTest.each([
+  ["a key of another type", ([word, , n], i) => [i ? +n : word, 1]],
+  ["a value of another type", ([word, , n], i) => [word, i ? undefined : +n]],
+  ["-0 and NaN", ([, id], i) => [i ? [-0, NaN][id % 2] : id - 0.5, 1]],
+  ["half of a surrogate pair", ([word], i) => [i ? "😀".slice(0, 1) + word : word, 1]],
+  ["a longer vector", ([word, id, n], i) => [word, (i ? [id, n, n] : [id, n]).map(Number)]],
+])("%s, late in a large table, loses nothing", (_name, toPair) => {
   const lines = LINES.map((line, i) => (i % (COUNT / 2) > COUNT / 2 - 500 && i % 100 === 0 ? `${line},late` : line));
   return expectSame(lines, (rows) => {
     const pairs = rows.map((row) => toPair(row, row.length > 3));
@@ -155,7 +153,7 @@ test("a captured set that a rare branch changes is seen to change", async () => 
   expect(await count(compiled)).toBe(expected);
 });
 
-test("a table is counted alike in any order, with room and without", async () => {
+fullTest("a table is counted alike in any order, with room and without", async () => {
   const folder = folderWith({ "in.txt": LINES.join("\n") });
   for (const sc of [compiled, cramped]) {
     const pairs = sc.textFile(folder, 2).map((line) => [line.split(",")[0], 1]);

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { HashPartitioner, OneToOneDependency, RangePartitioner, RDD, ShuffleDependency, TaskContext } from "rddjs";
 import { describe, expect, test } from "vitest";
-import { folderWith, sharedContext } from "../support.js";
+import { folderWith, sampled, sharedContext } from "../support.js";
 
 const sc = sharedContext();
 const node = (script) => [process.execPath, "-e", script];
@@ -124,13 +124,18 @@ describe("mistakes", () => {
 
 describe("lineages built in a loop", () => {
   const repeat = (times, start, step) => Array.from({ length: times }).reduce(step, start);
-  test.each([
-    ["maps", 5000, (rdd) => rdd.map((x) => x + 1)],
-    ["mapPartitions", 3000, (rdd) => rdd.mapPartitions((it) => it.map((x) => x + 1))],
-    ["unions", 2000, (rdd) => rdd.union(sc.parallelize([1], 1))],
-    ["shuffles", 300, (rdd) => rdd.repartition(1).map((x) => x + 1)],
-    ["zips", 2000, (rdd) => rdd.zip(sc.parallelize([1], 1)).map(([a, b]) => a + b)],
-  ])("of %s run", async (_name, times, step) => {
+  test.each(
+    sampled(
+      [
+        ["maps", 5000, (rdd) => rdd.map((x) => x + 1)],
+        ["mapPartitions", 3000, (rdd) => rdd.mapPartitions((it) => it.map((x) => x + 1))],
+        ["unions", 2000, (rdd) => rdd.union(sc.parallelize([1], 1))],
+        ["shuffles", 300, (rdd) => rdd.repartition(1).map((x) => x + 1)],
+        ["zips", 2000, (rdd) => rdd.zip(sc.parallelize([1], 1)).map(([a, b]) => a + b)],
+      ],
+      2,
+    ),
+  )("of %s run", async (_name, times, step) => {
     const rdd = repeat(times, sc.parallelize([0], 1), step);
     expect(await rdd.sum()).toBe(times);
     expect((await rdd.toDebugString()).split("\n").length).toBeGreaterThan(times);

@@ -4,7 +4,7 @@ import { TaskContext } from "rddjs";
 import { describe, expect, test } from "vitest";
 import { escapeName } from "../../src/io/escapes.js";
 import { LocalFileSystem } from "../../src/io/file-systems/local.js";
-import { collectWarnings, folderWith, JOB_PREAMBLE, rdd, sharedContext, testContext } from "../support.js";
+import { collectWarnings, folderWith, fullTest, JOB_PREAMBLE, rdd, sharedContext, testContext } from "../support.js";
 import { AWKWARD_KEYS, foldersFor, NULL_FOLDER, rowsKeyedBy } from "./awkward-keys.js";
 import { writeFile } from "./file-system-suite.js";
 import { testIo } from "./formats/harness.js";
@@ -242,7 +242,7 @@ describe("on a disk that folds names", () => {
   });
 });
 
-test("the report names the parts, and rdd check compares them", async () => {
+fullTest("the report names the parts, and rdd check compares them", async () => {
   const cwd = folderWith({
     "in.csv": "city,n\noslo,1\n",
     "job.ts": `${JOB_PREAMBLE} await sc.csvFile("in.csv", 1).saveAsCsvFile("out", { partitionBy: ["city"] });`,

@@ -36,7 +36,11 @@ async function loadLibZstd(): Promise<LibZstd> {
   return exported as LibZstd;
 }
 
-const [lib] = await Promise.all([loadLibZstd(), init()]);
+// The packages start only once in a thread, which under a debugger has two copies of this file.
+const STARTED = Symbol.for("rddjs.zstd");
+const holder = ZSTDDecoder as { [STARTED]?: Promise<[LibZstd, unknown]> };
+holder[STARTED] ??= Promise.all([loadLibZstd(), init()]);
+const [lib] = await holder[STARTED];
 
 class FrameDecoder {
   readonly #context = lib.ZSTD_createDCtx();
