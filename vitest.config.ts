@@ -13,24 +13,27 @@ const ISOLATED = [
   "test/values/routes.test.ts",
 ];
 
-export default defineConfig(({ mode }) => ({
-  test: {
-    ...likeAJob,
-    env: { RDD_TEST_DEPTH: mode },
-    maxWorkers: "100%",
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-    projects: [
-      {
-        extends: true,
-        test: {
-          name: "shared",
-          include: ["test/**/*.test.ts"],
-          exclude: ["test/servers/**", "test/browser/**", ...ISOLATED],
-          isolate: false,
+export default defineConfig(({ mode }) => {
+  // The projects do not inherit the mode.
+  if (mode === "full") process.env.RDD_TEST_DEPTH = mode;
+  return {
+    test: {
+      ...likeAJob,
+      maxWorkers: "100%",
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+      projects: [
+        {
+          extends: true,
+          test: {
+            name: "shared",
+            include: ["test/**/*.test.ts"],
+            exclude: ["test/servers/**", "test/browser/**", ...ISOLATED],
+            isolate: false,
+          },
         },
-      },
-      { extends: true, test: { name: "isolated", include: ISOLATED } },
-    ],
-  },
-}));
+        { extends: true, test: { name: "isolated", include: ISOLATED } },
+      ],
+    },
+  };
+});

@@ -13,6 +13,7 @@ export default defineConfig({
     hookTimeout: 120_000,
     // No test may find a real account, or ask the network for one.
     env: {
+      RDD_TEST_DEPTH: "full",
       AWS_ACCESS_KEY_ID: "test",
       AWS_SECRET_ACCESS_KEY: "test",
       AWS_SESSION_TOKEN: "",

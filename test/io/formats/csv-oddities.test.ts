@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { loadReader } from "../../../src/io/formats/registry.js";
 import { planInput } from "../../../src/io/listing/plan-input.js";
 import { replanInput } from "../../../src/io/listing/replan-input.js";
+import { sampled } from "../../support.js";
 import { read, readCut, testIo, useFiles } from "./harness.js";
 
 const file = useFiles();
@@ -11,7 +12,7 @@ const file = useFiles();
 async function outcome(content: string | Buffer, options = {}) {
   const path = file("in.csv", content);
   const outcomes = [];
-  for (const size of [1 << 20, 7, 2]) {
+  for (const size of sampled([1 << 20, 7, 2], 2)) {
     const io = testIo();
     outcomes.push({ rows: await readCut("csv", path, size, options, io), said: [...io.warnings.values()].join("\n") });
   }
