@@ -46,8 +46,8 @@ export interface Packed {
   /** The environment's variables that its code names. */
   readonly variables: string[];
   readonly warnings: string[];
-  /** Whether unpacking it changes a package or the global object. */
-  readonly setsUpThread: boolean;
+  /** Whether it changes the global object, or makes values that come out right only in a package's set-up. */
+  readonly needsOwnThread: boolean;
 }
 
 /** Copies the roots and all that they reach, as they are at this moment. With `needs` it packs a set-up. */
@@ -130,7 +130,7 @@ class Packer implements Graph {
       bytes: serialize(bundle),
       envoys: this.#envoys,
       classes: this.#classes,
-      setsUpThread: bundle.globals.length > 0 || (setup !== undefined && bundle.steps.length > 0),
+      needsOwnThread: bundle.globals.length > 0 || bundle.steps.some(({ isOvertaken }) => isOvertaken),
       modules: this.#modules,
       overtaken: this.#recipes.overtaken,
       variables: variablesNamedIn(this.#captures.text()),

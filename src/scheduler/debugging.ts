@@ -11,12 +11,12 @@ export function isDebugging(settings: Settings, isRemote = false): boolean {
   return !isRemote && !launch.profiles && setting(settings, "rdd.debug") && isInspected() && isLoaderInstalled();
 }
 
-/** Whether an action's tasks can share the driver's thread, which they would otherwise change. */
-export function fitsInDriver({ setsUpThread }: Shipment): boolean {
+/** Whether an action's tasks can share the driver's thread. It says which way they run. */
+export function fitsInDriver({ needsOwnThread }: Shipment): boolean {
   warn(
-    setsUpThread
-      ? "Tasks that set up a package or a global stay on worker threads. VS Code stops there, but Chrome's debugger cannot."
+    needsOwnThread
+      ? "Tasks that need a global of the job's, or a value that a package made before its settings changed, stay on worker threads. VS Code stops there, but Chrome's debugger cannot."
       : "Node's inspector is open, so tasks run one at a time and uncompiled. For their full speed, set rdd.debug=false.",
   );
-  return !setsUpThread;
+  return !needsOwnThread;
 }

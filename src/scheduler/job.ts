@@ -212,6 +212,9 @@ export class Job {
     const { backend, settings, shipment, properties, files } = this.#context;
     const added = files.forStage(backend.isRemote);
     const debugs = isDebugging(settings, backend.isRemote);
+    const isForDriver = debugs && fitsInDriver(shipment);
+    // The driver's packages are set up already.
+    const bundles = shipment.bundles.filter((bundle) => !isForDriver || !shipment.setups.has(bundle));
     const firstTaskId = nextTaskId;
     nextTaskId += node.layout.count;
     const plan: StagePlan = {
@@ -222,7 +225,7 @@ export class Job {
       properties,
       files: added?.plan,
       sink,
-      bundles: shipment.bundles.map(({ id }) => id),
+      bundles: bundles.map(({ id }) => id),
       broadcasts: [...shipment.broadcasts.keys()],
       settings: debugs ? { ...settings, "rdd.optimize": "false" } : settings,
       debugs,
@@ -236,9 +239,9 @@ export class Job {
       id: info.id,
       name: `${label.operation} at ${formatSite(label.site)}`,
       plan: { id: uniqueId(), bytes: serialize(plan) },
-      blobs: [...shipment.bundles, ...shipment.broadcasts.values(), ...(added?.blobs ?? [])],
+      blobs: [...bundles, ...shipment.broadcasts.values(), ...(added?.blobs ?? [])],
       writes,
-      isForDriver: debugs && fitsInDriver(shipment),
+      isForDriver,
       tasks: tasks.map(({ plan: taskPlan, reads, caches, hosts }) => ({
         partition: taskPlan.partition,
         plan: taskPlan,

@@ -18,8 +18,10 @@ export class Shipment {
   readonly accumulators = new Map<number, (copy: unknown) => void>();
   /** The environment's variables that its code names. */
   readonly variables = new Set<string>();
-  /** Whether its tasks change a package or the global object of their thread. */
-  setsUpThread = false;
+  /** Those of the bundles that set up packages. */
+  readonly setups = new Set<Blob>();
+  /** Whether its tasks cannot run in the driver's thread. */
+  needsOwnThread = false;
   readonly #modules = new Set<string>();
   readonly #overtaken: Step[] = [];
   readonly roots = new Map<number, Root>();
@@ -40,11 +42,12 @@ export class Shipment {
     const setup = pack([], { modules: this.#modules, overtaken: this.#overtaken });
     // First, so that a worker imports the packages in the job's order.
     this.bundles.unshift({ id: uniqueId(), bytes: setup.bytes });
+    this.setups.add(this.bundles[0]);
     this.#admit(setup);
   }
 
-  #admit({ envoys, modules, overtaken, variables, warnings, setsUpThread }: Packed): void {
-    this.setsUpThread ||= setsUpThread;
+  #admit({ envoys, modules, overtaken, variables, warnings, needsOwnThread }: Packed): void {
+    this.needsOwnThread ||= needsOwnThread;
     for (const module of modules) this.#modules.add(module);
     for (const maker of overtaken) this.#overtaken.push(maker);
     for (const variable of variables) this.variables.add(variable);

@@ -4,7 +4,7 @@ import { SourceMap } from "node:module";
 import { decode } from "@jridgewell/sourcemap-codec";
 import { expect, test } from "vitest";
 import WebSocket from "ws";
-import { folderWith, startRdd } from "../support.js";
+import { folderWith, fullTest, startRdd } from "../support.js";
 
 /** One thread's side of the conversation. It puts a breakpoint on `line` of job.ts in each script that holds it. */
 function follow(send, { line, expression, stops }) {
@@ -94,6 +94,18 @@ test("tasks that need a global set up stay on their threads, and a debugger that
   const job = jobWith("globalThis.factor = 2;").replace("taxed * 2", "taxed * factor");
   const run = await debug({ "job.ts": job }, { ...WISHES, seesThreads: true });
   expect(run).toMatchObject({ ...EXPECTED, stderr: expect.stringContaining("stay on worker threads") });
+});
+
+fullTest("in the driver's thread, a package is set up once, and zstd is read by the driver and by a task", async () => {
+  const job = `import { SparkContext } from "rddjs"; import { names, register } from "registry";
+    register("a");
+    const sc = new SparkContext();
+    await sc.parallelize([{ n: 1 }], 1).saveAsCsvFile("out", { compression: "zstd" });
+    console.log(await sc.csvFile("out").map(({ n }) => n + names()).first());`;
+  const registry =
+    "const all = []; exports.register = (name) => void all.push(name); exports.names = () => all.join();";
+  const run = await debug({ "job.ts": job, "node_modules/registry/index.js": registry }, { line: 0, expression: "0" });
+  expect(run).toMatchObject({ stdout: "1a\n", stderr: expect.stringContaining("one at a time") });
 });
 
 test("in the driver's thread, a rejection that nothing awaits still fails its task", async () => {
