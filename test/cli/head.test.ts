@@ -154,6 +154,8 @@ test("a bad record is an error among those that are shown, and a warning below t
 test("text that only may be a table stays text, with a hint", async () => {
   expect(await lookAt("a.txt", "id\tn\n1\t2\n")).toMatchObject({ format: "text", maybe: "csv" });
   expect(await lookAt("a.txt", "id\tn\n1\t2\n", { as: "csv" })).toMatchObject({ records: [{ id: "1", n: "2" }] });
+  expect(await lookAt("log", '{"a":1} done\nplain\n')).toMatchObject({ format: "text" });
+  expect(await lookAt("data", '[\n  {\n    "a": 1\n  }\n]\n')).toMatchObject({ format: "json", records: [{ a: 1 }] });
   expect(await lookAt("notes", "Well, then.\nNo, no, no.\n")).toMatchObject({ format: "text", maybe: undefined });
 });
 

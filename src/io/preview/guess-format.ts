@@ -10,6 +10,8 @@ export interface FormatGuess {
 }
 
 const LINES_SEEN = 20;
+/** An array of objects, or an object whose first key is on the next line. */
+const STARTS_A_DOCUMENT = /^\s*(\[\s*\{|\{ *[\r\n])\s*"[^"\n]*"\s*:/;
 
 function isJsonRecord(line: string): boolean {
   try {
@@ -23,8 +25,7 @@ function isJsonRecord(line: string): boolean {
 export function guessFormat(text: string, other: string | undefined): FormatGuess | undefined {
   const lines = text.split(/\r\n?|\n/, LINES_SEEN).filter((line) => line.trim() !== "");
   if (lines.length === 0) return undefined;
-  const isDocument = /^\s*(\[\s*[\r\n]\s*[[{]|(\[\s*)?\{\s*"[^"\n]*"\s*:)/.test(text) && !isJsonRecord(lines[0]);
-  if (lines.every(isJsonRecord) || isDocument) return { format: "json", isSure: true };
+  if (lines.every(isJsonRecord) || STARTS_A_DOCUMENT.test(text)) return { format: "json", isSure: true };
   // As `saveAsTextFile` writes tuples.
   if (lines.every((line) => /^\(.*\)$/.test(line))) return undefined;
   const [{ records }] = bestSamples(text, {}, "");
