@@ -9,7 +9,7 @@ import { json } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { snippet } from "./manual.js";
-import { folderWith, ROOT, rdd, runJob, sampled, testContext } from "./support.js";
+import { folderWith, fullTest, ROOT, rdd, runJob, sampled, testContext } from "./support.js";
 
 const pages = ["README.md", "README.zh-CN.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)]
   .filter((name) => name.endsWith(".md"))
@@ -40,7 +40,7 @@ test.each(sampled(examples(/```console\n\$ rdd ((?:splits|head) .*?)\n(.*?)```/g
   },
 );
 
-test("the manual turns compressed CSV into Parquet", async () => {
+fullTest("the manual turns compressed CSV into Parquet", async () => {
   const { cwd, stderr } = await runJob(snippet("files.md", "sales/*.csv.gz"), ["--quiet"], {
     "sales/1.csv.gz": gzipSync("shop,amount\nOslo,2.5\nRome,0\n"),
     "sales/2.csv.gz": gzipSync("shop,amount\nLima,-1\nPune,7\n"),
@@ -52,7 +52,7 @@ test("the manual turns compressed CSV into Parquet", async () => {
   ]);
 });
 
-test("the manual makes columns of the folders that a glob matches", async () => {
+fullTest("the manual makes columns of the folders that a glob matches", async () => {
   const rows = snippet("tables.md", "folderColumns").trim().replace(/;$/, "");
   const files = { "sales/year=2022/a.csv": "n\n1\n", "sales/year=2024/a.csv": "n\n2\n" };
   expect(await runJob(`console.log(await ${rows}.collect());`, ["--quiet"], files)).toMatchObject({
@@ -61,7 +61,7 @@ test("the manual makes columns of the folders that a glob matches", async () => 
   });
 });
 
-test("the manual saves Parquet with a schema", async () => {
+fullTest("the manual saves Parquet with a schema", async () => {
   const counts = 'const counts = sc.parallelize([{ word: "spark", count: 2 }]);';
   const { cwd, stderr } = await runJob(counts + snippet("tables.md", "schema:"));
   expect(stderr).toBe("");

@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { HashPartitioner } from "rddjs";
 import { expect, test } from "vitest";
-import { folderWith, fullTest, JOB_PREAMBLE, RDD_BIN, readParts, sampled, sharedContext } from "../support.js";
+import { folderWith, fullTest, IS_FULL, JOB_PREAMBLE, RDD_BIN, readParts, sampled, sharedContext } from "../support.js";
 
 const plain = sharedContext("local[2]", { "rdd.optimize": false });
 const compiled = sharedContext("local[2]");
@@ -163,17 +163,20 @@ fullTest("a table is counted alike in any order, with room and without", async (
   }
 });
 
-test.runIf(process.platform === "linux")("without address space for its memory, a job runs on the plain path", () => {
-  const cwd = folderWith({ "in.txt": LINES.join("\n") });
-  writeFileSync(
-    join(cwd, "job.ts"),
-    `${JOB_PREAMBLE} console.log(await sc.textFile("in.txt").map((line) => line.slice(-2)).distinct().count());`,
-  );
-  const command = `ulimit -v 9000000; exec "$0" "$1" run job.ts --master local --quiet --conf rdd.optimize=always --conf rdd.optimize.print=true`;
-  const { stdout, stderr } = spawnSync("sh", ["-c", command, process.execPath, RDD_BIN], {
-    cwd,
-    encoding: "utf8",
-    timeout: 100_000,
-  });
-  expect([stdout, stderr]).toEqual(["89\n", ""]);
-});
+test.runIf(IS_FULL && process.platform === "linux")(
+  "without address space for its memory, a job runs on the plain path",
+  () => {
+    const cwd = folderWith({ "in.txt": LINES.join("\n") });
+    writeFileSync(
+      join(cwd, "job.ts"),
+      `${JOB_PREAMBLE} console.log(await sc.textFile("in.txt").map((line) => line.slice(-2)).distinct().count());`,
+    );
+    const command = `ulimit -v 9000000; exec "$0" "$1" run job.ts --master local --quiet --conf rdd.optimize=always --conf rdd.optimize.print=true`;
+    const { stdout, stderr } = spawnSync("sh", ["-c", command, process.execPath, RDD_BIN], {
+      cwd,
+      encoding: "utf8",
+      timeout: 100_000,
+    });
+    expect([stdout, stderr]).toEqual(["89\n", ""]);
+  },
+);

@@ -122,7 +122,7 @@ test("the driver merges each partition's result before the last task has run", a
   expect(readFileSync(log, "utf8")).toBe("tmtmtm");
 });
 
-test("a loop of local checkpoints frees those that nothing refers to", async () => {
+fullTest("a loop of local checkpoints frees those that nothing refers to", async () => {
   const { stdout } = await runJob(
     `import { readdirSync } from "node:fs";
     let state = sc.range(0, 10, 1, 1).map((n) => String(n).padEnd(150_000));
@@ -171,7 +171,7 @@ describe("what cannot spill", () => {
     await expect(many.coalesce(1).glom().count()).rejects.toThrow(/glom failed.*cannot spill[\s\S]*mapPartitions/);
   });
 
-  test("a callback that fills the heap costs its thread, not the process", async () => {
+  fullTest("a callback that fills the heap costs its thread, not the process", async () => {
     const hoard = small.parallelize([1], 1).map(() => {
       const held = [];
       for (;;) held.push(new Array(100_000).fill(0.5));

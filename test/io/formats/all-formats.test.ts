@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { isSync } from "../../../src/flow/streams.js";
 import { loadReader, type ReaderName, type WriterName } from "../../../src/io/formats/registry.js";
 import { planInput } from "../../../src/io/listing/plan-input.js";
-import { rounds } from "../../support.js";
+import { fullTest, rounds } from "../../support.js";
 import { inPieces, read, readCut, readPartitions, SEED, testIo, useFiles, write } from "./harness.js";
 
 interface Format {
@@ -86,7 +86,7 @@ describe.each(FORMATS)("$name", ({ name, record, records, options, knowsItsEnd, 
     expect(await read(name, file(name), { minPartitions: 3 })).toEqual(some(3000));
   });
 
-  test("splits a large file, and reads it from a slow store", async () => {
+  fullTest("splits a large file, and reads it from a slow store", async () => {
     const [part] = await save([some(20_000)]);
     const partitions = await readPartitions(name, part, { minPartitions: 3 });
     expect(partitions.filter((records) => records.length > 0).length).toBeGreaterThanOrEqual(3);

@@ -71,7 +71,7 @@ test("a file too large for one string is refused unread", async () => {
   await expect(read("wholeText", path)).rejects.toThrow("too large for one string");
 });
 
-test("a JSON record that no heap of the run could hold is refused before it is parsed", async () => {
+fullTest("a JSON record that no heap of the run could hold is refused before it is parsed", async () => {
   const files = { "wide.json": `{"a":[${"{},".repeat(9_000_000)}0]}\n` };
   const { stderr } = await runJob('await sc.jsonFile("wide.json", 1).count();', ["--quiet", "--memory", "16m"], files);
   expect(stderr).toMatch(/line 1 of wide.json has over [\d,]+ values, more than a heap of/);

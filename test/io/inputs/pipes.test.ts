@@ -77,7 +77,7 @@ test("stdin from a parent process serves a retry, a second action and a second c
   expect(readdirSync(join(cwd, "scratch"))).toEqual([]);
 });
 
-test("a shell's pipe, substitution and redirection are read, and a file named - wins", async () => {
+fullTest("a shell's pipe, substitution and redirection are read, and a file named - wins", async () => {
   const cwd = folderWith({ "job.ts": PRINT, in: "head\na\nb\n", "sub/-": "file\n" });
   const script = `
     printf 'x\\ny\\n' | gzip | rdd run job.ts --quiet -- - <(echo z) -,in
