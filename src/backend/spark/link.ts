@@ -1,7 +1,7 @@
-import { runInNewContext } from "node:vm";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { Scratch } from "../../io/scratch.js";
-import { errorCode, InputError, JobError, UsageError } from "../../messages/errors.js";
+import { InputError, JobError, UsageError } from "../../messages/errors.js";
+import { blockUntil } from "../../platform/blocking-wait.js";
 import { entryUrl } from "../../platform/dist.js";
 import { type Settings, setting } from "../../settings/settings.js";
 import { type Message, text } from "./wire.js";
@@ -93,17 +93,17 @@ export class Link {
 
   #blockUntil(isMet: () => boolean): void {
     if (this.#hasSettled) return;
-    interruptibly(() => {
-      for (;;) {
-        const rung = Atomics.load(this.#bell, 0);
-        for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port))
-          this.#hear(next.message);
-        this.#checkExecutors();
-        if (this.#failure) throw this.#failure;
-        if (isMet()) return;
-        Atomics.wait(this.#bell, 0, rung, TICK_MS);
-      }
+    const isOver = blockUntil(() => {
+      const rung = Atomics.load(this.#bell, 0);
+      for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port))
+        this.#hear(next.message);
+      this.#checkExecutors();
+      if (this.#failure) throw this.#failure;
+      if (isMet()) return true;
+      Atomics.wait(this.#bell, 0, rung, TICK_MS);
+      return false;
     });
+    if (!isOver) throw new JobError("The wait for the cluster was interrupted");
   }
 
   /** Ends the application. */
@@ -145,16 +145,5 @@ export class Link {
   #fail(error: Error): void {
     this.#failure ??= error;
     for (const follower of this.#followers.values()) follower.abandon(this.#failure);
-  }
-}
-
-/** Lets Ctrl-C through, though the event loop is not running. */
-function interruptibly(wait: () => void): void {
-  try {
-    runInNewContext("wait()", { wait }, { breakOnSigint: true });
-  } catch (error) {
-    if (errorCode(error) !== "ERR_SCRIPT_EXECUTION_INTERRUPTED") throw error;
-    if (!process.emit("SIGINT")) process.kill(process.pid, "SIGINT");
-    throw new JobError("The wait for the cluster was interrupted");
   }
 }

@@ -1,6 +1,7 @@
 import { executionAsyncId } from "node:async_hooks";
 import { closeSync } from "node:fs";
 import { Worker } from "node:worker_threads";
+import { ctrlC } from "../../platform/blocking-wait.js";
 import { DIST_URL } from "../../platform/dist.js";
 import { ExitStatus } from "../exit.js";
 import type { Orders } from "./protocol.js";
@@ -22,11 +23,13 @@ export function onCtrlC(listener: () => void, { mayKill }: Pick<Orders, "mayKill
   // First, since the first listener takes the signal over from whoever had it.
   process.on("SIGINT", listener);
   const [taken, heard, consents] = [newCount(), newCount(), newCount()];
-  const hear = (): void => {
-    if (Atomics.load(heard, 0) === Atomics.load(taken, 0)) return;
+  const hear = (): boolean => {
+    if (Atomics.load(heard, 0) === Atomics.load(taken, 0)) return false;
     raise(heard);
     process.emit("SIGINT", "SIGINT");
+    return true;
   };
+  ctrlC.poll = hear;
   const unwind = (): void => {
     // Node aborts if the stack is unwound from within a callback that it keeps track of, such as a timer's.
     if (executionAsyncId() !== 0) {
