@@ -5,9 +5,10 @@ export const likeAJob = {
   experimental: { viteModuleRunner: false, nodeLoader: false },
 };
 
-/** They set up packages, find classes by name, or measure the process. All the others share one for each core. */
+/** They set up packages, find classes or contexts of the process, or measure it. All the others share one for each core. */
 const ISOLATED = [
   "test/packages/{made,setup}.test.ts",
+  "test/engine/context.test.ts",
   "test/io/custom-stores.test.ts",
   "test/io/formats/damage.test.ts",
   "test/values/routes.test.ts",
