@@ -7,7 +7,7 @@ import type { Preview } from "../io/preview/preview.js";
 import { escapeControls, escapeInQuotes } from "../messages/printing.js";
 import { formatBytes, formatCount, plural } from "../messages/units.js";
 import { ABSENT, columnsOf, renderRecords } from "./record-table.js";
-import { cellsOf, shorten, wrap } from "./terminal.js";
+import { fill, shorten } from "./terminal.js";
 
 const READERS: Record<ReaderName, [title: string, method: string]> = {
   text: ["text", "textFile"],
@@ -51,13 +51,10 @@ function columnsText({ records, typed = records, table }: Preview, width: number
     return `${shorten(escapeControls(name), Math.max(width - type.length - 3, 4))}: ${type}`;
   });
   if (columns.length > MOST_COLUMNS) described.push(`and ${formatCount(columns.length - MOST_COLUMNS)} more`);
-  const lines: string[] = [];
-  for (const [i, text] of described.entries()) {
-    const item = i < described.length - 1 ? `${text},` : text;
-    if (lines.length > 0 && cellsOf(`${lines.at(-1)} ${item}`) <= width) lines[lines.length - 1] += ` ${item}`;
-    else lines.push(item);
-  }
-  return lines;
+  return fill(
+    described.map((text, i) => (i < described.length - 1 ? `${text},` : text)),
+    width,
+  );
 }
 
 function codeOf(path: string, { format, options }: Preview): string {
@@ -87,7 +84,7 @@ export function renderHead(path: string, preview: Preview, count: number, width:
     compression && `compressed with ${compression}`,
     bytes !== undefined && `${formatBytes(bytes)}${files === 1 ? "" : ` in ${plural(files, "file")}`}`,
   ];
-  const folded = (text: string | undefined): string[] => (text ? wrap(escapeControls(text), room, "").split("\n") : []);
+  const folded = (text: string | undefined): string[] => (text ? fill(escapeControls(text).split(" "), room) : []);
   const facts: [label: string, lines: string[]][] = [
     ["Format", folded(kind.filter(Boolean).join(", "))],
     ["Encoding", folded(encoding && encoding.name.toUpperCase() + (encoding.source ? SOURCES[encoding.source] : ""))],

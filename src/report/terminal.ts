@@ -45,14 +45,17 @@ export function shorten(text: string, length: number, keep: "start" | "end" = "s
 }
 
 /** Breaks plain text at spaces. Lines after the first are indented. */
-export function wrap(text: string, width: number, indent = "  "): string {
-  const [first, ...words] = text.split(" ");
-  const lines = [first];
+export const wrap = (text: string, width: number, indent = "  "): string =>
+  fill(text.split(" "), width, indent).join("\n");
+
+/** Puts as many pieces on each line as fit, with a space between them. */
+export function fill(pieces: readonly string[], width: number, indent = ""): string[] {
+  const [lines, words] = [pieces.slice(0, 1), pieces.slice(1)];
   for (const word of words) {
     if (cellsOf(lines[lines.length - 1]) + 1 + cellsOf(word) > width) lines.push(indent + word);
     else lines[lines.length - 1] += ` ${word}`;
   }
-  return lines.join("\n");
+  return lines;
 }
 
 export interface Column {
