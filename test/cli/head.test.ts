@@ -159,6 +159,11 @@ test("text that only may be a table stays text, with a hint", async () => {
   expect(await lookAt("notes", "Well, then.\nNo, no, no.\n")).toMatchObject({ format: "text", maybe: undefined });
 });
 
+test("a Git LFS pointer is shown as the UTF-8 that it is", async () => {
+  const pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n";
+  expect(await lookAt("a.txt", pointer)).toMatchObject({ encoding: { name: "utf-8" }, warnings: [expect.any(String)] });
+});
+
 test("wrong usage and a missing input have their statuses", async () => {
   const [count, missing] = await Promise.all([head({ a: "" }, "a", "-n", "x"), head({}, "a")]);
   expect([count.status, missing.status]).toEqual([2, 1]);

@@ -3,7 +3,6 @@ import type { IoContext } from "../context.js";
 import type { ReadOptions } from "../formats/common-options.js";
 import { openContent } from "../formats/content.js";
 import { detectFormat, plainName } from "../formats/detect.js";
-import { kindOf } from "../formats/file-kinds.js";
 import type { ReaderName } from "../formats/registry.js";
 import { markedEncoding } from "../formats/text/encodings.js";
 import { type EncodedOptions, TextFile } from "../formats/text/text-file.js";
@@ -36,7 +35,7 @@ async function encodingOf(file: InputFile, given: EncodedOptions, io: IoContext)
   const head = await (await openContent(wholeFile(file), io)).head(HEAD_BYTES);
   const marked = markedEncoding(head);
   if (marked) return { name: marked, source: "mark" };
-  if (given.encoding !== undefined || kindOf(head)) return { name: String(given.encoding) };
+  if (given.encoding !== undefined) return { name: String(given.encoding) };
   const guess = await guessEncoding(head, head.length < HEAD_BYTES);
   return guess ? { name: guess, source: "guess" } : { name: "utf-8" };
 }
